@@ -1,0 +1,208 @@
+"""What users made with a release keeps working. Each archive was written by that release."""
+
+import json
+import runpy
+import shutil
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from studies import StudyFolder
+
+import p300flow
+from p300flow.blinks.features import read_features
+from p300flow.blinks.model import BlinkModel
+from p300flow.blinks.outcomes import PREDICTIONS, RANKING
+from p300flow.blinks.training import classify
+from p300flow.blinks.windows import OK, Windows
+from p300flow.decisions.stored import DECISION
+from p300flow.decoders.pool import read_pool
+from p300flow.epochs.epochs import read_epochs
+from p300flow.models.base import load_model
+from p300flow.networks.record import NETWORKS
+from p300flow.plots.tensors import read_plots
+from p300flow.report.pictures import read_pictures
+from p300flow.scores.scores import read_scores
+from p300flow.selection.stored import read_selections
+from p300flow.tables.outcome import read_outcome
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ef6d04e")
+    with zipfile.ZipFile(HERE / "ef6d04e.zip") as archive:
+        archive.extractall(folder)
+    return folder
+
+
+def assert_holds(found, stored, rel=1e-6):
+    """All that was stored is there, to rounding. Mappings may have gained keys."""
+    if isinstance(stored, dict):
+        for key, value in stored.items():
+            assert_holds(found[key], value, rel)
+    elif isinstance(stored, list):
+        for own, value in zip(found, stored, strict=True):
+            assert_holds(own, value, rel)
+    else:
+        assert found == (pytest.approx(stored, rel, rel) if isinstance(stored, float) else stored)
+
+
+def header_of(path):
+    """Read without the product."""
+    if path.suffix == ".parquet":
+        return json.loads(pq.read_schema(path).metadata[b"p300flow"])
+    return json.loads(str(np.load(path)["header"]) if path.suffix == ".npz" else path.read_text())
+
+
+def content_of(path):
+    return {k: v for k, v in header_of(path).items() if k not in ("format_version", "crc32")}
+
+
+def check_flashes(schedule, table, header):
+    for column in ("character", "repetition", "level", "stimulus", "position"):
+        assert np.array_equal(schedule.flashes[column] + 1, table[column])
+    for column in ("onset_s", "target", "fingerprint"):
+        assert np.array_equal(schedule.flashes[column], table[column])
+    assert_holds([vars(one) for one in schedule.characters], header["characters"])
+    assert list(schedule.layout.cells) == header["layout"]["cells"]
+
+
+def check_epochs(path):
+    epochs, table, header = read_epochs(path), pd.read_parquet(path), header_of(path)
+    check_flashes(epochs.schedule, table, header)
+    assert epochs.features.times_s == header["times_s"]
+    for place, channel in enumerate(header["channels"]):
+        assert np.array_equal(epochs.data[:, place], np.stack(table[f"eeg_{channel}"]))
+
+
+def check_scores(path):
+    folds = read_scores(path)
+    for fold, table in pd.read_parquet(path).groupby("fold"):
+        check_flashes(folds[fold].schedule, table, header_of(path)["folds"][str(fold)])
+        assert np.array_equal(folds[fold].values, table.score, equal_nan=True)
+
+
+def check_averages(path):
+    folds = read_scores(path.with_name(path.name.replace("_averages", "")), path)
+    values = [grid.ravel() for scores in folds.values() for grid in scores.averages.values()]
+    assert np.array_equal(np.concatenate(values), pd.read_parquet(path).score, equal_nan=True)
+
+
+def check_arrays(opened, path):
+    assert opened.features.channels == header_of(path)["channels"]
+    for name, values in np.load(path).items():
+        assert name == "header" or np.array_equal(getattr(opened, name), values)
+
+
+def check_windows(path):
+    windows, table = Windows.read(path), pd.read_parquet(path)
+    assert np.array_equal(windows.samples, np.stack(table.samples))
+    assert np.array_equal(windows.label, table.label)
+
+
+def check_features(path):
+    features = read_features(path)
+    assert all(np.array_equal(features[name], own) for name, own in pd.read_parquet(path).items())
+
+
+def check_blink_model(path):
+    """It gives each test window the class that it gave then."""
+    unit = next(folder for folder in path.parents if folder.name == "default")
+    (test,) = (p for p in unit.rglob("test.parquet") if "windows" in header_of(p)["format"])
+    (then,) = (
+        header
+        for header in map(header_of, unit.rglob(f"*{BlinkModel.read(path).kind}*.json"))
+        if header["format"] == "p300flow-blink-predictions"
+    )
+    windows = Windows.read(test)
+    now = classify(BlinkModel.read(path), windows, windows.quality == OK)
+    assert list(map(str, now)) == [window["predicted"] for window in then["windows"]]
+
+
+def check_plots(path):
+    plots = read_plots(path.with_suffix(".npy"))
+    assert_holds(plots.header, content_of(path))
+    assert np.array_equal(plots.images, np.load(path.with_suffix(".npy")))
+    assert len(plots.index) == len(plots.images)
+
+
+def check_figures(path):
+    titles = [picture["title"] for picture in header_of(path)["pictures"]]
+    assert titles and [picture.title for picture in read_pictures(path)] == titles
+
+
+CHECKS = {
+    "epochs": check_epochs,
+    "model": lambda path: check_arrays(load_model(path), path),
+    "decision": lambda path: assert_holds(DECISION.read_json(path), content_of(path)),
+    "scores": check_scores,
+    "average-scores": check_averages,
+    "selection": lambda path: assert_holds(read_selections(path), header_of(path)["channels"]),
+    "pool": lambda path: check_arrays(read_pool(path), path),
+    "outcome": lambda path: assert_holds(read_outcome(path), header_of(path)["tables"]),
+    "plots": check_plots,
+    "networks": lambda path: assert_holds(NETWORKS.read_json(path), content_of(path)),
+    "figures": check_figures,
+    "blink-windows": check_windows,
+    "blink-features": check_features,
+    "blink-model": check_blink_model,
+    "blink-ranking": lambda path: assert_holds(RANKING.read_json(path), content_of(path)),
+    "blink-predictions": lambda path: assert_holds(PREDICTIONS.read_json(path), content_of(path)),
+}
+
+
+@pytest.fixture(scope="module")
+def stored(release):
+    files = {}
+    for path in sorted(release.glob("*/results/**/*")):
+        if path.suffix in (".parquet", ".npz", ".json"):
+            files.setdefault(header_of(path)["format"].removeprefix("p300flow-"), []).append(path)
+    return files
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_each_format_opens_whole(stored, name):
+    assert stored.keys() == CHECKS.keys()
+    for path in stored[name]:
+        CHECKS[name](path)
+
+
+@pytest.mark.parametrize("name", ["matrix", "designs", "models"])
+def test_each_model_spells_the_same(release, name, monkeypatch):
+    monkeypatch.chdir(release / name)
+    spellings = json.loads(Path("spelled.json").read_text())
+    assert len(spellings) > 10
+    for then in spellings:
+        speller = p300flow.load(then.pop("model"))
+        now = p300flow.spell(speller, then.pop("recording"), then["decision"])
+        assert_holds(vars(now), then, 1e-4)
+
+
+@pytest.mark.parametrize("name", ["matrix", "designs"])
+def test_the_study_gives_the_same_tables(release, name, tmp_path):
+    """It runs where the release has left its results, as it does after an upgrade."""
+    study = StudyFolder(Path(shutil.copytree(release / name, tmp_path / name)))
+    shutil.rmtree(study.folder / "results" / "tables")
+    study.run("--forceall", "--config", "report=false")
+    then_folder = release / name / "results" / "tables"
+    names = {path.stem for path in (study.folder / "results" / "tables").glob("*.tsv")}
+    compared = [path for path in sorted(then_folder.glob("*.tsv")) if path.stem in names]
+    assert len(compared) >= 19
+    for path in compared:
+        then = pd.read_csv(
+            path, sep="\t", dtype=dict.fromkeys(("subject", "truth", "spelled"), str)
+        )
+        now = study.table(path.stem)[then.columns]
+        pd.testing.assert_frame_equal(now, then, rtol=1e-4, atol=1e-6, obj=path.name)
+
+
+def test_a_program_of_every_public_name_prints_the_same(release, monkeypatch, capsys):
+    monkeypatch.chdir(release / "script")
+    runpy.run_path(str(HERE / "public_names.py"))
+    then = json.loads(Path("printed.json").read_text())
+    assert_holds(json.loads(capsys.readouterr().out), then, 1e-3)
