@@ -9,13 +9,13 @@ if (Path(workflow.basedir) / "p300flow").is_dir():
         filter(None, [str(workflow.basedir), os.environ.get("PYTHONPATH")])
     )
 
-from p300flow.study.units import UNIT
-from p300flow.tables.columns import COLUMNS
-from p300flow.workflow import outcome
-from p300flow.workflow.fingerprint import fingerprint, stage_code
-from p300flow.workflow.plan import Plan
-from p300flow.workflow.resources import scaled
-from p300flow.workflow.supervision import supervise
+from p300flow.study.study import UNIT
+from p300flow.reporting.tables import COLUMNS
+from p300flow.workflow.runtime import outcome
+from p300flow.workflow.plan.changes import fingerprint, stage_code
+from p300flow.workflow.plan.speller import Plan
+from p300flow.workflow.plan.resources import scaled
+from p300flow.workflow.runtime.supervision import supervise
 
 plan = Plan.load(workflow.overwrite_configfiles, workflow.config_settings.config)
 

@@ -12,8 +12,8 @@ import psutil
 from shared import show
 
 from p300flow.files.tsv import read_tsv, write_tsv
-from p300flow.simulation.blinks import N_WINDOWS, cued_signal, stream
-from p300flow.thinkgear.packets import RATE
+from p300flow.neurosky.simulation import N_WINDOWS, cued_signal, stream
+from p300flow.neurosky.thinkgear import RATE
 
 HEIGHT = 400  # counts: the weakest of usual blinks
 

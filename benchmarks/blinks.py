@@ -7,13 +7,12 @@ from time import process_time
 import yaml
 from shared import DATA, ROOT, fractions, show
 
-from p300flow.blinks.counter import find_blinks
-from p300flow.files.atomic import write_text
+from p300flow.files.storage import write_text
 from p300flow.files.tsv import read_tsv
-from p300flow.headset.read import read_trace
-from p300flow.settings.blinks import MODELS
-from p300flow.thinkgear.packets import RATE
-from p300flow.thinkgear.parser import Parser
+from p300flow.neurosky.models.counter import find_blinks
+from p300flow.neurosky.readers.read import read_trace
+from p300flow.neurosky.thinkgear import RATE, Parser
+from p300flow.study.settings.blinks import MODELS
 
 
 def times_real_time(data: bytes, size: int) -> str:

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from shared import cross_validated, epochs_of, fractions, show, trainer
 
-from p300flow.decisions.posterior import PosteriorStop, calibrate
-from p300flow.language.prior import LanguagePrior
-from p300flow.language.vocabulary import of_language
-from p300flow.scores.splits import outer_folds
-from p300flow.scores.training import score_flashes
-from p300flow.settings.decisions import PosteriorSettings
-from p300flow.settings.decoders import DECODERS
-from p300flow.tables.evaluation import Evaluation
+from p300flow.decoders.protocols import outer_folds
+from p300flow.decoders.training import score_flashes
+from p300flow.spelling.language.prior import LanguagePrior
+from p300flow.spelling.language.vocabulary import of_language
+from p300flow.spelling.measures import Evaluation
+from p300flow.spelling.posterior import PosteriorStop, calibrate
+from p300flow.study.settings.decisions import PosteriorSettings
+from p300flow.study.settings.decoders import DECODERS
 
 RAW_SETS = ("guger", "competition2", "bci2000")
 SETS = ("akimpech", *RAW_SETS)

@@ -2,7 +2,7 @@
 
 from shared import epochs_of, show, timed, trainer
 
-from p300flow.settings.decoders import DECODERS
+from p300flow.study.settings.decoders import DECODERS
 
 DATASETS = ("akimpech", "guger", "competition2")
 

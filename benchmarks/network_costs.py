@@ -16,14 +16,14 @@ from typing import Any
 
 from shared import show, simulated_epochs, trainer
 
-from p300flow.epochs.epochs import write_epochs
-from p300flow.networks.record import read_networks
-from p300flow.scores.training import score_held_out
-from p300flow.settings.decoders import DECODERS
-from p300flow.settings.networks import Msv16Keys
-from p300flow.stages.explain import Explainer
-from p300flow.stages.plots import calibration_plots
-from p300flow.stages.train_network import train_network
+from p300flow.decoders.networks.record import read_networks
+from p300flow.decoders.training import score_held_out
+from p300flow.recordings.epochs import write_epochs
+from p300flow.study.settings.decoders import DECODERS
+from p300flow.study.settings.networks import Msv16Keys
+from p300flow.workflow.stages.explain import Explainer
+from p300flow.workflow.stages.plots import calibration_plots
+from p300flow.workflow.stages.train_network import train_network
 
 keys = Msv16Keys(epochs=int(sys.argv[1])) if sys.argv[1:] else Msv16Keys()
 rows = []

@@ -3,21 +3,18 @@
 from pathlib import Path
 from pkgutil import resolve_name
 
-from p300flow.decisions.calibration import calibrated_decision
-from p300flow.decisions.stored import decisions_of
-from p300flow.epochs.combining import concatenate
-from p300flow.epochs.cutting import cut_epochs
-from p300flow.epochs.epochs import Epochs
+from p300flow.decoders.protocols import outer_folds
+from p300flow.decoders.training import Trainer, score_flashes, score_held_out
 from p300flow.files.tsv import write_tsv
-from p300flow.labelling.load import load
-from p300flow.scores.splits import outer_folds
-from p300flow.scores.training import Trainer, score_flashes, score_held_out
-from p300flow.settings.decisions import DECISIONS
-from p300flow.settings.preprocessing import Preprocessing
+from p300flow.recordings.cutting import cut_epochs
+from p300flow.recordings.epochs import Epochs, concatenate
+from p300flow.recordings.load import load
+from p300flow.spelling.calibration import calibrated_decision, decisions_of
+from p300flow.spelling.measures import Evaluation, Row
 from p300flow.study.methods import calibration_settings, trainer_fields
-from p300flow.study.study import Study
-from p300flow.study.units import Unit
-from p300flow.tables.evaluation import Evaluation, Row
+from p300flow.study.settings.decisions import DECISIONS
+from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.study.study import Study, Unit
 
 study = Study([Path("config.yaml")])
 config = study.config

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from shared import epochs_of, fractions, show, tested, trainer
 
-from p300flow.decoders.pool import join_pools, read_pool
-from p300flow.epochs.epochs import write_epochs
-from p300flow.stages.pool import summarise
+from p300flow.decoders.linear.pool import join_pools, read_pool
+from p300flow.recordings.epochs import write_epochs
+from p300flow.workflow.stages.pool import summarise
 
 COUNTS = (0, 1, 2, 4, 8, 16)
 calibrations, tests = epochs_of("akimpech"), epochs_of("akimpech", "test")

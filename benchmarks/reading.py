@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from shared import ROOT, show
 
-from p300flow.stages.epoch import epoch
+from p300flow.workflow.stages.epoch import epoch
 
 sys.path.append(str(ROOT / "tests"))
 import builders

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from shared import epochs_of, show, simulated_epochs, timed, trainer
 
-from p300flow.epochs.epochs import Epochs
-from p300flow.osbf.calibration import problem_of
-from p300flow.osbf.milp import solve
-from p300flow.osbf.search import search
-from p300flow.scores.training import score_flashes
+from p300flow.decoders.training import score_flashes
+from p300flow.recordings.epochs import Epochs
+from p300flow.spelling.programs.milp import solve
+from p300flow.spelling.programs.osbf import problem_of
+from p300flow.spelling.programs.search import search
 
 
 def compare(name: str, subjects: list[Epochs]) -> list[str]:

@@ -10,13 +10,12 @@ import numpy as np
 from shared import epochs_of, show, simulated_epochs, timed
 
 from p300flow.arrays import Array
-from p300flow.discriminants.ridge import bayesian_ridge
-from p300flow.epochs.epochs import Epochs
-from p300flow.selection.backward_forward import backward_forward
-from p300flow.selection.select import select_channels, wavelet_folds
-from p300flow.selection.sweep import SweptRidge
-from p300flow.selection.validation import Fold
-from p300flow.settings.selection import PAPERS_PREPROCESSING, ChannelSelection
+from p300flow.decoders.discriminants import bayesian_ridge
+from p300flow.decoders.wavelets.features import Fold
+from p300flow.decoders.wavelets.selection import backward_forward, select_channels, wavelet_folds
+from p300flow.decoders.wavelets.sweep import SweptRidge
+from p300flow.recordings.epochs import Epochs
+from p300flow.study.settings.selection import PAPERS_PREPROCESSING, ChannelSelection
 
 SETTINGS = ChannelSelection()
 N_COMPARED = 20  # channels; refitting all that pass the F-scores takes too long

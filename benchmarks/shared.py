@@ -12,22 +12,21 @@ from typing import Any
 
 import yaml
 
-from p300flow.decisions.averaging import ScoreAverage
-from p300flow.epochs.combining import concatenate
-from p300flow.epochs.cutting import cut_epochs
-from p300flow.epochs.epochs import Epochs
+from p300flow.decoders.protocols import first_characters, outer_folds
+from p300flow.decoders.scores import Scores
+from p300flow.decoders.training import Trainer, score_flashes
 from p300flow.files.tsv import read_tsv, write_tsv
-from p300flow.labelling.label import Hints, Labelled, label
-from p300flow.readers.detect import read_recording
-from p300flow.readers.recording import Recording
-from p300flow.scores.scores import Scores
-from p300flow.scores.splits import first_characters, outer_folds
-from p300flow.scores.training import Trainer, score_flashes
-from p300flow.settings.decoders import DECODERS
-from p300flow.settings.preprocessing import Preprocessing
-from p300flow.simulation.speller import simulate
+from p300flow.recordings.cutting import cut_epochs
+from p300flow.recordings.epochs import Epochs, concatenate
+from p300flow.recordings.labels.label import Hints, Labelled, label
+from p300flow.recordings.readers.detect import read_recording
+from p300flow.recordings.recording import Recording
+from p300flow.recordings.simulation.speller import simulate
+from p300flow.spelling.decisions import ScoreAverage
+from p300flow.spelling.measures import Evaluation
+from p300flow.study.settings.decoders import DECODERS
+from p300flow.study.settings.preprocessing import Preprocessing
 from p300flow.study.sheet import read_sheet
-from p300flow.tables.evaluation import Evaluation
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("P300FLOW_DATA", ROOT.parent / "shared" / "data")).resolve()

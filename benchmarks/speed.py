@@ -9,7 +9,7 @@ from shared import show
 from whole_runs import RUN, akimpech, cost, new_study
 
 from p300flow.files.tsv import read_tsv
-from p300flow.settings.decisions import DECISIONS
+from p300flow.study.settings.decisions import DECISIONS
 
 LINEAR = ["blda", "swlda", "svm_l1", "svm_l2", "msvm"]
 HERE = Path(__file__).resolve().parent

@@ -5,14 +5,14 @@ from typing import Any
 
 # Loaded on first use, so that a job imports only what it needs.
 _PUBLIC = {
-    "BLDA": "decoders.blda",
-    "MSVM": "decoders.msvm",
-    "SVM": "decoders.svm",
-    "SWLDA": "decoders.swlda",
-    "Auto": "decoders.auto",
-    "ToeplitzLDA": "decoders.toeplitz",
-    "WaveletBLDA": "decoders.wavelet",
-    "XdawnTS": "decoders.xdawn",
+    "BLDA": "decoders.linear.blda",
+    "MSVM": "decoders.linear.svm",
+    "SVM": "decoders.linear.svm",
+    "SWLDA": "decoders.linear.swlda",
+    "Auto": "decoders.linear.auto",
+    "ToeplitzLDA": "decoders.linear.toeplitz",
+    "WaveletBLDA": "decoders.wavelets.wavelet_blda",
+    "XdawnTS": "decoders.riemannian.xdawn",
     "InputError": "errors",
 } | dict.fromkeys(("read", "epoch", "fit", "save", "load", "spell"), "api")
 __all__ = sorted(_PUBLIC)

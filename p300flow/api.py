@@ -7,23 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from p300flow.arrays import Array
-from p300flow.epochs.combining import concatenate
-from p300flow.epochs.cutting import cut_epochs
-from p300flow.epochs.epochs import Epochs
 from p300flow.errors import InputError, located
-from p300flow.labelling.label import Labelled
-from p300flow.labelling.load import load as load_recording
-from p300flow.readers.recording import Recording
-from p300flow.settings.datasets import READING_KEYS
-from p300flow.settings.preprocessing import Preprocessing
-from p300flow.settings.reading import DESIGNS
-from p300flow.settings.study import Config
-from p300flow.speller.layout import Layout
-from p300flow.speller.schedule import UNKNOWN
-from p300flow.spelling.spell import Spelled, spell_recording
-from p300flow.spelling.speller import Speller, load_speller, save_speller
+from p300flow.paradigm.layout import Layout
+from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.recordings.cutting import cut_epochs
+from p300flow.recordings.epochs import Epochs, concatenate
+from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.load import load as load_recording
+from p300flow.recordings.recording import Recording
+from p300flow.spelling.speller import Spelled, Speller, load_speller, save_speller, spell_recording
 from p300flow.study.config import checked_config
 from p300flow.study.methods import SELECTION, preprocessing_of
+from p300flow.study.settings.config import Config
+from p300flow.study.settings.datasets import READING_KEYS
+from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.study.settings.reading import DESIGNS
 from p300flow.study.sheet import selection
 
 AnyPath = str | PathLike[str]

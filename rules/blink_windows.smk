@@ -13,7 +13,7 @@ rule blink_simulate:
         runtime=5,
     params:
         settings=blink_plan.simulation,
-        code=fingerprint("p300flow.simulation.blinks"),
+        code=fingerprint("p300flow.neurosky.simulation"),
     script:
         "../scripts/blink_simulate.py"
 
@@ -76,6 +76,6 @@ rule blink_export:
         runtime=scaled(10, 0.2),
     params:
         settings=blink_plan.export_settings,
-        code=stage_code("blink_export"),
+        code=stage_code("blink_features"),
     script:
         "../scripts/blink_export.py"

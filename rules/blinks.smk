@@ -1,6 +1,6 @@
-from p300flow.blinks.outcomes import COLUMNS as BLINK_COLUMNS
-from p300flow.blinks.units import BLINK_UNIT
-from p300flow.workflow.plan_blinks import BlinkPlan
+from p300flow.neurosky.outcomes import COLUMNS as BLINK_COLUMNS
+from p300flow.neurosky.sheet import BLINK_UNIT
+from p300flow.workflow.plan.blinks import BlinkPlan
 
 blink_plan = BlinkPlan.load(plan.study)
 

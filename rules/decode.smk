@@ -21,7 +21,7 @@ rule fit:
         gpu=plan.networks.gpus_to_fit,
     params:
         settings=plan.training.fit_settings,
-        code=plan.training.decoder_code("fit"),
+        code=plan.training.decoder_code("decode"),
     script:
         "../scripts/fit.py"
 
@@ -44,7 +44,7 @@ rule score:
         mem_mb=plan.networks.with_tensorflow(scaled(500, 10)),
         runtime=plan.training.minutes(2, 0.05),
     params:
-        code=stage_code("score"),
+        code=stage_code("decode"),
     script:
         "../scripts/score.py"
 
@@ -69,7 +69,7 @@ rule cross_validate:
         gpu=plan.networks.gpus_to_fit,
     params:
         settings=plan.training.fold_settings,
-        code=plan.training.decoder_code("fit"),
+        code=plan.training.decoder_code("decode"),
     script:
         "../scripts/cross_validate.py"
 
@@ -91,7 +91,7 @@ rule out_of_fold:
         gpu=plan.networks.gpus_to_fit,
     params:
         settings=plan.training.out_of_fold_settings,
-        code=plan.training.decoder_code("fit"),
+        code=plan.training.decoder_code("decode"),
     script:
         "../scripts/out_of_fold.py"
 

@@ -1,4 +1,4 @@
-from p300flow.workflow.network_costs import announce_network_costs
+from p300flow.workflow.plan.network_costs import announce_network_costs
 
 NETWORK_TARGETS = plan.networks.outcomes()
 

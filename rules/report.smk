@@ -1,5 +1,5 @@
-from p300flow.report.columns import COLUMNS as REPORT_COLUMNS
-from p300flow.workflow.plan_report import PICTURES, ReportPlan
+from p300flow.reporting.columns import COLUMNS as REPORT_COLUMNS
+from p300flow.workflow.plan.report import PICTURES, ReportPlan
 
 report_plan = ReportPlan(plan, blink_plan)
 

@@ -12,6 +12,6 @@ rule simulate:
         runtime=10,
     params:
         settings=plan.epochs.simulation,
-        code=fingerprint("p300flow.simulation.speller"),
+        code=fingerprint("p300flow.recordings.simulation.speller"),
     script:
         "../scripts/simulate.py"

@@ -1,4 +1,4 @@
-from p300flow.stages.blink_export import export
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.blink_features import export
 
 run(export, snakemake)

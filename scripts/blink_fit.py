@@ -1,6 +1,6 @@
 from functools import partial
 
-from p300flow.stages.blink_models import fit
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.blink_models import fit
 
 run(partial(fit, workers=snakemake.threads), snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.blink_models import classify_test
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.blink_models import classify_test
 
 run(classify_test, snakemake)

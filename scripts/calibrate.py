@@ -1,4 +1,4 @@
-from p300flow.stages.calibrate import calibrate
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.calibrate import calibrate
 
 run(calibrate, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.curve import calibration_curve
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.curve import calibration_curve
 
 run(calibration_curve, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.fit import cross_validate
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.decode import cross_validate
 
 run(cross_validate, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.decide import decide
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.decide import decide
 
 run(decide, snakemake)

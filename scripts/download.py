@@ -1,4 +1,4 @@
-from p300flow.stages.download import download
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.download import download
 
 run(download, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.epoch import epoch
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.epoch import epoch
 
 run(epoch, snakemake)

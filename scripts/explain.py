@@ -1,4 +1,4 @@
-from p300flow.stages.explain import explain
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.explain import explain
 
 run(explain, snakemake)

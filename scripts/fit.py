@@ -1,4 +1,4 @@
-from p300flow.stages.fit import fit
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.decode import fit
 
 run(fit, snakemake)

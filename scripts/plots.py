@@ -1,4 +1,4 @@
-from p300flow.stages.plots import calibration_plots
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.plots import calibration_plots
 
 run(calibration_plots, snakemake)

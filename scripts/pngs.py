@@ -1,4 +1,4 @@
-from p300flow.stages.pngs import pngs
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.pngs import pngs
 
 run(pngs, snakemake)

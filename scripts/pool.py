@@ -1,4 +1,4 @@
-from p300flow.stages.pool import join
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.pool import join
 
 run(join, snakemake)

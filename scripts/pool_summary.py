@@ -1,4 +1,4 @@
-from p300flow.stages.pool import summarise
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.pool import summarise
 
 run(summarise, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.report import report
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.report import report
 
 run(report, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.report_blinks import draw_blinks
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.report_blinks import draw_blinks
 
 run(draw_blinks, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.stages.score import score
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.decode import score
 
 run(score, snakemake)

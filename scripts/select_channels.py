@@ -1,4 +1,4 @@
-from p300flow.stages.select import select
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.select import select
 
 run(select, snakemake)

@@ -1,4 +1,4 @@
-from p300flow.simulation.speller import simulate
-from p300flow.workflow.job import run
+from p300flow.recordings.simulation.speller import simulate
+from p300flow.workflow.runtime.job import run
 
 run(simulate, snakemake)

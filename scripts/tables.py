@@ -1,4 +1,4 @@
-from p300flow.stages.tables import gather
-from p300flow.workflow.job import run
+from p300flow.workflow.runtime.job import run
+from p300flow.workflow.stages.tables import gather
 
 run(gather, snakemake)

@@ -6,15 +6,15 @@ from urllib.parse import quote
 import numpy as np
 from hypothesis import strategies as st
 
-from p300flow.epochs.combining import concatenate
-from p300flow.epochs.cutting import cut_epochs
-from p300flow.labelling.hints import Hints
-from p300flow.labelling.label import label
-from p300flow.readers.detect import read_recording
-from p300flow.scores.scores import Scores
-from p300flow.settings.preprocessing import Preprocessing
-from p300flow.speller.layout import Layout
-from p300flow.speller.schedule import FLASH, Character, Schedule
+from p300flow.decoders.scores import Scores
+from p300flow.paradigm.layout import Layout
+from p300flow.paradigm.schedule import FLASH, Character, Schedule
+from p300flow.recordings.cutting import cut_epochs
+from p300flow.recordings.epochs import concatenate
+from p300flow.recordings.labels.design import Hints
+from p300flow.recordings.labels.label import label
+from p300flow.recordings.readers.detect import read_recording
+from p300flow.study.settings.preprocessing import Preprocessing
 
 MATRIX = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
 STANDARD = Layout.matrix(MATRIX)

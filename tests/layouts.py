@@ -110,7 +110,7 @@ def write_public_set(folder, name, subject):
     """One subject of a public set, with few repetitions, as its files are named."""
     from builders import write_bci2000
 
-    from p300flow.settings.public import PUBLIC_SETS
+    from p300flow.study.settings.public import PUBLIC_SETS
 
     def run(text, rate=256, repetitions=2, n_channels=5, seed=0):
         return make_run(text, repetitions, n_channels=n_channels, rate=rate, seed=seed, height=40)

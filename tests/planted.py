@@ -3,7 +3,7 @@
 import numpy as np
 from builders import STANDARD, make_schedule
 
-from p300flow.epochs.epochs import Epochs, Features
+from p300flow.recordings.epochs import Epochs, Features
 
 
 def planted(heights, n_characters=10, repetitions=6, rate=30.0, window_s=0.7, seed=0):

@@ -9,8 +9,8 @@ from builders import make_run, write_bci2000
 from studies import ROOT
 
 import p300flow
-from p300flow.settings.study import Config
-from p300flow.tables.columns import COLUMNS
+from p300flow.reporting.tables import COLUMNS
+from p300flow.study.settings.config import Config
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CONFIG_PAGE = runpy.run_path(str(ROOT / "docs" / "config_page.py"))

@@ -50,9 +50,8 @@ def test_demo_is_valid_and_simulated():
 
 
 # Each may import only those before it.
-LAYERS = """arrays errors files speller settings study thinkgear headset readers labelling epochs
-discriminants selection plots networks models decoders scores language decisions osbf tables
-spelling blinks capture labeller simulation report stages workflow api cli __main__ __init__"""
+LAYERS = """arrays errors files paradigm study recordings decoders spelling neurosky reporting
+workflow api live cli __main__ __init__"""
 
 
 def test_imports_follow_the_data():

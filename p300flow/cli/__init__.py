@@ -1,1 +1,1 @@
-"""The p300flow command."""
+"""The p300flow command: one file for each of its commands."""

@@ -9,22 +9,26 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from p300flow.blinks.counter import THRESHOLD
-from p300flow.blinks.labels import COUNTS, class_name, labels_beside
-from p300flow.blinks.model import COUNTER, BlinkModel
-from p300flow.blinks.sheet import add_recording, with_recording
-from p300flow.capture.commands import Commands
-from p300flow.capture.cues import Cues
-from p300flow.capture.display import Display
-from p300flow.capture.dongle import connected
-from p300flow.capture.pacing import Pacer
-from p300flow.capture.port import BLUETOOTH_BAUD, DONGLE_BAUD, open_port, port_names
-from p300flow.capture.recorder import Recorder
-from p300flow.capture.watch import Watch
 from p300flow.errors import InputError, counted, located
-from p300flow.headset.trace import THINKGEAR_UNIT
-from p300flow.settings.blinks import WINDOW_S
-from p300flow.thinkgear.packets import RATE
+from p300flow.neurosky.capture.commands import Commands
+from p300flow.neurosky.capture.display import Display
+from p300flow.neurosky.capture.pacing import Cues, Pacer
+from p300flow.neurosky.capture.port import (
+    BLUETOOTH_BAUD,
+    DONGLE_BAUD,
+    connected,
+    open_port,
+    port_names,
+)
+from p300flow.neurosky.capture.recorder import Recorder
+from p300flow.neurosky.capture.watch import Watch
+from p300flow.neurosky.labels import COUNTS, class_name, labels_beside
+from p300flow.neurosky.models.counter import THRESHOLD
+from p300flow.neurosky.models.model import COUNTER, BlinkModel
+from p300flow.neurosky.readers.trace import THINKGEAR_UNIT
+from p300flow.neurosky.sheet import add_recording, with_recording
+from p300flow.neurosky.thinkgear import RATE
+from p300flow.study.settings.blinks import WINDOW_S
 
 _CUED_S = 80
 _INTERRUPTED = 130

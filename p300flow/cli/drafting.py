@@ -9,9 +9,9 @@ from typing import Any
 
 from p300flow.cli.inspect import describe, is_for_blinks
 from p300flow.errors import InputError
-from p300flow.readers.signatures import format_of
-from p300flow.settings.public import PUBLIC_SETS
-from p300flow.settings.reading import Reading
+from p300flow.recordings.readers.signatures import format_of
+from p300flow.study.settings.public import PUBLIC_SETS
+from p300flow.study.settings.reading import Reading
 
 COLUMNS = ("subject", "condition", "split", "path", "text", "characters")
 BLINK_COLUMNS = ("subject", "condition", "split", "path", "label", "labels")

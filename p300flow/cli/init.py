@@ -8,14 +8,14 @@ from pathlib import Path
 
 from p300flow.cli.drafting import BLINK_COLUMNS, COLUMNS, Draft, drafted, path_in_study
 from p300flow.errors import InputError, counted
-from p300flow.files.atomic import write_text
+from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
-from p300flow.readers.marker_events import as_yaml
-from p300flow.readers.marker_names import listing
-from p300flow.settings.public import PUBLIC_SETS
-from p300flow.settings.reading import Reading
+from p300flow.recordings.markers.events import as_yaml
+from p300flow.recordings.markers.names import listing
 from p300flow.study.presets import preset_text
 from p300flow.study.public import LocalCopy
+from p300flow.study.settings.public import PUBLIC_SETS
+from p300flow.study.settings.reading import Reading
 
 _SHEET, _BLINK_SHEET = "recordings.tsv", "blinks.tsv"
 _HEAD = """\

@@ -6,19 +6,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from p300flow.blinks.describe import describe as describe_blinks
-from p300flow.blinks.describe import is_blink_recording
 from p300flow.errors import InputError, located
-from p300flow.labelling.hints import Hints
-from p300flow.labelling.label import label
-from p300flow.readers.detect import open_recording, with_events
-from p300flow.readers.marker_events import as_yaml
-from p300flow.readers.marker_guess import guess
-from p300flow.readers.marker_names import listing, marker_counts
-from p300flow.readers.recording import Recording
-from p300flow.readers.signatures import format_of
-from p300flow.settings.reading import Reading
-from p300flow.speller.schedule import UNKNOWN
+from p300flow.neurosky.readers.read import describe as describe_blinks
+from p300flow.neurosky.readers.read import is_blink_recording
+from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.recordings.labels.design import Hints
+from p300flow.recordings.labels.label import label
+from p300flow.recordings.markers.events import as_yaml
+from p300flow.recordings.markers.guess import guess
+from p300flow.recordings.markers.names import listing, marker_counts
+from p300flow.recordings.readers.detect import open_recording, with_events
+from p300flow.recordings.readers.signatures import format_of
+from p300flow.recordings.recording import Recording
+from p300flow.study.settings.reading import Reading
 
 
 def _speller(recording: Recording, warnings: list[str]) -> dict[str, Any]:

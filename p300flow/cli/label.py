@@ -7,11 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
-from p300flow.blinks.labels import labels_beside
 from p300flow.errors import InputError
-from p300flow.headset.read import read_trace
-from p300flow.labeller.review import Review
-from p300flow.labeller.server import LabelServer
+from p300flow.neurosky.labels import labels_beside
+from p300flow.neurosky.readers.read import read_trace
+from p300flow.neurosky.review.server import LabelServer
+from p300flow.neurosky.review.windows import Review
 
 
 def main(

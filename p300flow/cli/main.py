@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module, metadata
 from pathlib import Path
 
-from p300flow.cli.options import headset, recordings
+from p300flow.cli.arguments import add_headset_commands, add_recording_commands
 from p300flow.errors import InputError
 
 
@@ -30,7 +30,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     run.usage = "p300flow run [Snakemake arguments]"
 
-    recordings.add(command)
+    add_recording_commands(command)
 
     spell = command("spell", "print the text of a new recording", "It needs no study or labels.")
     spell.add_argument("model", type=Path, metavar="MODEL", help="a folder under models/")
@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         help="print JSON, with each character's confidence and repetitions",
     )
 
-    headset.add(command)
+    add_headset_commands(command)
     return parser
 
 

@@ -1,1 +1,1 @@
-"""Decoders map epochs to scores."""
+"""From epochs to scores: a folder for each family, and what they share."""

@@ -1,1 +1,1 @@
-"""Reading and writing files safely."""
+"""Atomic, versioned storage, and tables as people save them."""

@@ -10,8 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from p300flow.arrays import Array
-from p300flow.files.atomic import atomic
-from p300flow.files.versioned import Format
+from p300flow.files.storage import Format, atomic
 
 _KEY = b"p300flow"
 _CHECKSUM = b"p300flow_crc32"

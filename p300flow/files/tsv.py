@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from p300flow.files.atomic import write_text
+from p300flow.files.storage import write_text
 
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 

@@ -1,1 +1,1 @@
-"""Apply a saved model to a new recording, with no study."""
+"""From scores to text, and how well and how fast that went."""

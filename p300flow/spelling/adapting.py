@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from p300flow.epochs.cutting import cut_epochs
-from p300flow.epochs.epochs import Epochs, Features
+from p300flow.decoders.model import Model
 from p300flow.errors import InputError
-from p300flow.labelling.label import Labelled
-from p300flow.models.base import Model
-from p300flow.readers.channels import channel_key
-from p300flow.readers.recording import Recording
-from p300flow.settings.preprocessing import Preprocessing
+from p300flow.recordings.channels import channel_key
+from p300flow.recordings.cutting import cut_epochs
+from p300flow.recordings.epochs import Epochs, Features
+from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.recording import Recording
+from p300flow.study.settings.preprocessing import Preprocessing
 
 _SAMPLES_PER_CYCLE = 2.5  # the fewest at which interpolation keeps the top of the band
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from p300flow.decisions.calibration import calibrated_decision
-from p300flow.decoders.pool import read_pool
-from p300flow.epochs.epochs import Epochs
+from p300flow.decoders.linear.pool import read_pool
+from p300flow.decoders.networks.record import ARCHITECTURES
+from p300flow.decoders.protocols import characters_key, first_characters, outer_folds
+from p300flow.decoders.training import Trainer, score_flashes
+from p300flow.decoders.wavelets.selection import select_channels
 from p300flow.errors import InputError
-from p300flow.networks.sizes import ARCHITECTURES
-from p300flow.scores.splits import characters_key, first_characters, outer_folds
-from p300flow.scores.training import Trainer, score_flashes
-from p300flow.selection.select import select_channels
-from p300flow.settings.decisions import DECISIONS
-from p300flow.settings.study import Config
+from p300flow.recordings.epochs import Epochs
+from p300flow.spelling.calibration import calibrated_decision
 from p300flow.spelling.speller import Speller
 from p300flow.study.methods import calibration_settings, language_of, selects, trainer_fields
+from p300flow.study.settings.config import Config
+from p300flow.study.settings.decisions import DECISIONS
 
 
 def fit_speller(

@@ -1,17 +1,24 @@
-"""A decoder with its fitted decisions, in memory and as one folder."""
+"""A decoder with its fitted decisions: its folder, and the text that it makes of a recording."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from p300flow.decisions.base import Decision
-from p300flow.decisions.stored import DECISION, decisions_of
-from p300flow.errors import InputError
-from p300flow.files.checksum import sha256
-from p300flow.models.base import MODEL_FILE, Model, load_model, save_model
-from p300flow.settings.decisions import DECISIONS
-from p300flow.speller.layout import Layout
+from p300flow.decoders.model import MODEL_FILE, Model, load_model, save_model
+from p300flow.decoders.training import score_flashes, score_held_out
+from p300flow.errors import InputError, counted
+from p300flow.files.storage import sha256
+from p300flow.paradigm.layout import Layout
+from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.recording import Recording
+from p300flow.spelling.adapting import epochs_for
+from p300flow.spelling.calibration import DECISION, decisions_of
+from p300flow.spelling.confidence import confidences
+from p300flow.spelling.decisions import Decision
+from p300flow.spelling.measures import NOT_KNOWN
+from p300flow.study.settings.decisions import DECISIONS
 
 _FITTED = [name for name, entry in DECISIONS.items() if entry.calibrator]
 
@@ -83,4 +90,57 @@ def load_speller(folder: Path) -> Speller:
             for n, own in stored.items()
             if own["decoder_sha256"] == stamp and "parameters" in own
         },
+    )
+
+
+@dataclass(frozen=True)
+class Spelled:
+    text: str
+    decoder: str
+    decision: str
+    characters: list[dict[str, Any]]  # character, symbol, confidence, repetitions
+    warnings: list[str]
+    simulated: bool
+
+
+def spell_recording(
+    speller: Speller, recording: Recording, labelled: Labelled, decision: str | None
+) -> Spelled:
+    model, layout = speller.model, labelled.schedule.layout
+    if not layout.n_symbols:
+        raise InputError(
+            "its flashes have no stimulus codes, so it spells nothing. Map its markers."
+        )
+    decision = decision or speller.decisions[0]
+    rule, epochs = speller.rule(decision, layout), epochs_for(model, recording, labelled)
+    if model.counts and epochs.schedule.repetitions.min() < min(model.counts):
+        raise InputError(
+            f"it has a character of fewer than the {min(model.counts)} repetitions that this model "
+            "averages. Leave that character out, or train for fewer."
+        )
+    scores = (score_held_out if decision == "erp_avg" else score_flashes)(model, epochs)
+    selections = rule.select(scores, model.training["seed"])
+    certainty = [selection.confidence for selection in selections]
+    if None in certainty and not model.counts:
+        certainty = confidences(scores, selections).tolist()
+    symbols = [NOT_KNOWN if s.cell == UNKNOWN else layout.cells[s.cell] for s in selections]
+    losses = [
+        f"character {one['character']} lost {counted(one['n_flashes'], 'flash')} ({one['reason']})"
+        for one in epochs.lost
+    ]
+    return Spelled(
+        text="".join(symbols),
+        decoder=speller.decoder,
+        decision=decision,
+        characters=[
+            {
+                "character": character.number_in_file,
+                "symbol": symbols[row],
+                "confidence": certainty[row],
+                "repetitions": float(selections[row].repetitions),
+            }
+            for row, character in enumerate(epochs.schedule.characters)
+        ],
+        warnings=model.training["warnings"] + epochs.warnings + losses,
+        simulated=epochs.simulated or model.training["simulated"],
     )

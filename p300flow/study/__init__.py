@@ -1,1 +1,1 @@
-"""A study: its config, its sheets and the jobs that they call for."""
+"""A study: the schema of its config, its sheets, and the public sets."""

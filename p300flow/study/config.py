@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from p300flow.errors import InputError
 from p300flow.files.limits import CONFIG_BYTES, CONFIG_VALUES
 from p300flow.files.text import read_text
-from p300flow.settings.study import Config, suggestion
+from p300flow.study.settings.config import Config, suggestion
 from p300flow.study.tidying import tidied
 
 _NULLS = ("", "~", "null", "Null", "NULL")

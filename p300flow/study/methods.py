@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from p300flow.errors import InputError
-from p300flow.files.checksum import sha256
-from p300flow.settings.decisions import DECISIONS
-from p300flow.settings.decoders import DECODERS
-from p300flow.settings.preprocessing import Preprocessing
-from p300flow.settings.selection import PAPERS_PREPROCESSING
-from p300flow.settings.study import Config
+from p300flow.files.storage import sha256
+from p300flow.study.settings.config import Config
+from p300flow.study.settings.decisions import DECISIONS
+from p300flow.study.settings.decoders import DECODERS
+from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.study.settings.selection import PAPERS_PREPROCESSING
 
 LANGUAGES = "ca cs da de el en es fi fr hu id is it lt lv nb nl pl pt ro ru sk sl sv tr uk"
 SELECTION = "selection"  # stands for a decoder's name where channel selection asks for epochs

@@ -9,8 +9,8 @@ from pathlib import Path
 from p300flow.errors import InputError
 from p300flow.files.spreadsheet import normal, read_table
 from p300flow.files.text import warn_once
-from p300flow.settings.datasets import Dataset
-from p300flow.settings.public import PUBLIC_SETS, Part, PublicSet
+from p300flow.study.settings.datasets import Dataset
+from p300flow.study.settings.public import PUBLIC_SETS, Part, PublicSet
 from p300flow.study.sheet import DEFAULT_CONDITION, SheetRow, find_file, selection, users_path
 
 DOWNLOADS = Path("downloads")

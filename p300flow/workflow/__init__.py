@@ -1,1 +1,1 @@
-"""What the Snakefile and its jobs need from Python."""
+"""The only code that knows Snakemake."""

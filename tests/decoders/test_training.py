@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from builders import epochs_of, make_run, write_bci2000
 
-from p300flow.decisions.averaging import EpochAverage, ScoreAverage
+from p300flow.decoders.protocols import outer_folds
+from p300flow.decoders.scores import read_scores, write_averages, write_scores
+from p300flow.decoders.training import Trainer, score_flashes, score_held_out
 from p300flow.errors import InputError
-from p300flow.scores.scores import read_scores, write_averages, write_scores
-from p300flow.scores.splits import outer_folds
-from p300flow.scores.training import Trainer, score_flashes, score_held_out
+from p300flow.spelling.decisions import EpochAverage, ScoreAverage
 
-BLDA = Trainer("blda", "p300flow.decoders.blda:BLDA", {})
+BLDA = Trainer("blda", "p300flow.decoders.linear.blda:BLDA", {})
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +73,6 @@ def test_averaging_epochs_equals_averaging_linear_scores_after_storage(epochs, t
 
 
 def test_a_solver_that_stops_short_says_which_setting_mends_it(epochs):
-    model = Trainer("msvm", "p300flow.decoders.msvm:MSVM", {"max_iterations": 2}).fit(epochs)
+    model = Trainer("msvm", "p300flow.decoders.linear.svm:MSVM", {"max_iterations": 2}).fit(epochs)
     (warning,) = model.training["warnings"]
     assert "after 2 iterations" in warning and "`max_iterations`" in warning

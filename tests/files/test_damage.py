@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 from p300flow.errors import InputError
-from p300flow.files.atomic import write_text
 from p300flow.files.parquet import read_columns, read_header, write_parquet
-from p300flow.files.versioned import Format
+from p300flow.files.storage import Format, write_text
 
 KIND = Format("sample", 1)
 CONTENT = {"subject": "Zoë", "rows": [{"accuracy": 0.875, "n": 16}], "folds": {"1": None}}

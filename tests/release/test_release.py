@@ -13,21 +13,21 @@ import pytest
 from studies import StudyFolder
 
 import p300flow
-from p300flow.blinks.features import read_features
-from p300flow.blinks.model import BlinkModel
-from p300flow.blinks.outcomes import PREDICTIONS, RANKING
-from p300flow.blinks.training import classify
-from p300flow.blinks.windows import OK, Windows
-from p300flow.decisions.stored import DECISION
-from p300flow.decoders.pool import read_pool
-from p300flow.epochs.epochs import read_epochs
-from p300flow.models.base import load_model
-from p300flow.networks.record import NETWORKS
-from p300flow.plots.tensors import read_plots
-from p300flow.report.pictures import read_pictures
-from p300flow.scores.scores import read_scores
-from p300flow.selection.stored import read_selections
-from p300flow.tables.outcome import read_outcome
+from p300flow.decoders.linear.pool import read_pool
+from p300flow.decoders.model import load_model
+from p300flow.decoders.networks.record import NETWORKS
+from p300flow.decoders.plots.tensors import read_plots
+from p300flow.decoders.protocols import read_selections
+from p300flow.decoders.scores import read_scores
+from p300flow.neurosky.features import read_features
+from p300flow.neurosky.models.model import BlinkModel
+from p300flow.neurosky.models.training import classify
+from p300flow.neurosky.outcomes import PREDICTIONS, RANKING
+from p300flow.neurosky.windows import OK, Windows
+from p300flow.recordings.epochs import read_epochs
+from p300flow.reporting.pictures import read_pictures
+from p300flow.reporting.tables import read_outcome
+from p300flow.spelling.calibration import DECISION
 
 HERE = Path(__file__).parent
 

@@ -8,8 +8,8 @@ from builders import text_of
 from layouts import write_public_set
 
 from p300flow.errors import InputError
-from p300flow.labelling.load import load
-from p300flow.settings.public import PUBLIC_SETS
+from p300flow.recordings.load import load
+from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.study import Study
 
 

@@ -4,8 +4,7 @@ import pytest
 
 from p300flow.errors import InputError
 from p300flow.study.sheet import read_sheet
-from p300flow.study.study import Study
-from p300flow.study.units import folder_name
+from p300flow.study.study import Study, folder_name
 
 BASE = "datasets:\n  lab:\n    recordings: s.tsv\n"
 SHEET = "subject\tsplit\tpath\ttext\tcharacters\n01\ttrain\tdäta/a.dat\t007\t1-3\n"

@@ -6,7 +6,7 @@ import yaml
 from sklearn.metrics import f1_score
 from studies import StudyFolder
 
-from p300flow.simulation.blinks import simulate
+from p300flow.neurosky.simulation import simulate
 
 MIXTURES = {
     "weak": {"signals": "gamma_fft", "features": "skewness"},

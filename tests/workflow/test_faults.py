@@ -65,7 +65,7 @@ def test_a_living_run_is_respected_and_a_killed_one_resumed(study):
 
 
 def test_a_job_ends_when_a_new_run_replaces_its_own(study):
-    stage = study.code / "p300flow/stages/tables.py"
+    stage = study.code / "p300flow/workflow/stages/tables.py"
     source = stage.read_text()
     stall = "def gather(**_):\n    print('stalled', flush=True)\n    __import__('time').sleep(90)\n"
     stage.write_text(source + stall)

@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from p300flow.errors import InputError
-from p300flow.workflow import lock
+from p300flow.workflow.runtime import lock
 
 
 @pytest.fixture(autouse=True)

@@ -8,9 +8,9 @@ from builders import epochs_of, make_run, write_bci2000
 from studies import StudyFolder
 
 import p300flow
-from p300flow.epochs.epochs import write_epochs
-from p300flow.selection.stored import read_selections
-from p300flow.stages.pool import summarise
+from p300flow.decoders.protocols import read_selections
+from p300flow.recordings.epochs import write_epochs
+from p300flow.workflow.stages.pool import summarise
 
 DECODERS = ["blda", "svm_l1", "svm_l2", "msvm", "swlda", "wavelet_blda", "xdawn_ts"]
 DECODERS += ["toeplitz_lda", "auto", "pooled"]

@@ -84,11 +84,11 @@ def test_a_setting_changed_back_gives_the_first_results(study):
     [
         ("a1.dat", AFTER_FIT | {"epoch": 1}),
         ("a2.dat", {"epoch": 1, "score": 1, "decide": 1, "tables": 1}),
-        ("code/p300flow/decoders/blda.py", ALL_DECODING),
-        ("code/p300flow/readers/bci2000_header.py", ALL_DECODING | {"epoch": 3}),
-        ("code/p300flow/tables/measures.py", {"decide": 2, "tables": 1}),
-        ("code/p300flow/decoders/swlda.py", {}),
-        ("code/p300flow/readers/matlab.py", {}),
+        ("code/p300flow/decoders/linear/blda.py", ALL_DECODING),
+        ("code/p300flow/recordings/readers/bci2000_header.py", ALL_DECODING | {"epoch": 3}),
+        ("code/p300flow/spelling/measures.py", {"decide": 2, "tables": 1}),
+        ("code/p300flow/decoders/linear/swlda.py", {}),
+        ("code/p300flow/recordings/readers/matlab.py", {}),
     ],
 )
 def test_a_changed_recording_or_module_reruns_what_depends_on_it(study, file, jobs):

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import snakemake.api  # noqa: F401  snakemake.workflow cannot be the first of its modules to load
 
-from p300flow.workflow.supervision import _on_sigterm
+from p300flow.workflow.runtime.supervision import _on_sigterm
 
 
 def test_sigterm_waits_for_the_schedulers_lock_without_blocking_its_holder():

@@ -1,1 +1,0 @@
-"""Counting blinks with a one-sensor headset."""

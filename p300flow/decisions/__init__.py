@@ -1,1 +1,0 @@
-"""Decisions map scores to characters."""

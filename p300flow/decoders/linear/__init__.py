@@ -1,0 +1,1 @@
+"""Hyperplanes on the samples of an epoch."""

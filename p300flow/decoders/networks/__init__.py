@@ -1,0 +1,1 @@
+"""Convolutional networks. Import those that need TensorFlow late: it takes seconds to load."""

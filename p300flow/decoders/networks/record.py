@@ -1,0 +1,49 @@
+"""The sizes of Ail et al.'s networks, and the record of their training. It needs no TensorFlow."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from p300flow.files.storage import Format
+
+KERNEL = 3
+
+NETWORKS = Format("networks", 1)
+
+Record = dict[str, Any]  # of one network
+
+
+@dataclass(frozen=True)
+class Architecture:
+    filters: tuple[int, ...]
+    dense: tuple[int, ...]
+    per_channel: bool
+
+    def n_parameters(self, size: int, n_planes: int) -> int:
+        side = -(-size // 2 ** len(self.filters))
+        convolutions = pairwise((n_planes, *self.filters))
+        dense = pairwise((side * side * self.filters[-1], *self.dense, 1))
+        return sum((KERNEL**2 * a + 1) * b for a, b in convolutions) + sum(
+            (a + 1) * b for a, b in dense
+        )
+
+
+ARCHITECTURES = {
+    "vgg16": Architecture((32, 64, 128, 128, 256), (1024, 512, 256), per_channel=True),
+    "sv16": Architecture((32, 64, 128), (512, 256), per_channel=True),
+    "msv16": Architecture((32, 64, 128), (512, 256), per_channel=False),
+}
+
+
+def read_networks(paths: Iterable[str], fold: int) -> list[Record]:
+    return [n for path in paths for n in NETWORKS.read_json(path)["networks"] if n["fold"] == fold]
+
+
+def table_rows(networks: list[Record]) -> dict[str, list[Record]]:
+    names = ("channel", "repetitions")
+    facts = (*names, "n_parameters", "validation_loss", "validation_auc", "failed")
+    return {
+        "networks": [{k: n[k] for k in facts} | {"epochs": len(n["curve"])} for n in networks],
+        "learning_curves": [{k: n[k] for k in names} | at for n in networks for at in n["curve"]],
+    }

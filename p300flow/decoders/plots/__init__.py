@@ -1,0 +1,1 @@
+"""Pictures of averaged waveforms, and the decoders that look at them."""

@@ -1,0 +1,61 @@
+"""Which calibration characters each model is fitted on."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from p300flow.errors import InputError
+from p300flow.files.storage import Format
+from p300flow.paradigm.schedule import character_folds
+from p300flow.recordings.epochs import Epochs
+
+SELECTION = Format("selection", 1)
+
+
+def characters_key(epochs: Epochs) -> str:
+    """Names a set of characters, so that what was learnt from it can be looked up."""
+    return " ".join(str(character.number) for character in epochs.schedule.characters)
+
+
+def first_characters(epochs: Epochs, count: int | None) -> Epochs:
+    """With a count of 0 one character is left to align on, whose labels are not to be used."""
+    if count is None:
+        return epochs
+    return epochs.select(range(len(epochs.schedule.characters))[: max(count, 1)])
+
+
+def outer_folds(
+    epochs: Epochs, n_folds: int, count: int | None = None
+) -> Iterator[tuple[int, Epochs, Epochs]]:
+    """Each fold of cross-validation, from 1, with its calibration and its held-out epochs."""
+    characters = epochs.schedule.characters
+    if len(characters) < 2:
+        raise InputError(
+            f"{characters[0].file} holds one character, which is too few to cross-validate. "
+            "Add calibration characters, or a test row."
+        )
+    for fold, (training, held_out) in enumerate(character_folds(len(characters), n_folds), 1):
+        yield fold, first_characters(epochs.select(training), count), epochs.select(held_out)
+
+
+def calibrations(
+    epochs: Epochs, n_folds: int, count: int | None, nested: bool
+) -> Iterator[tuple[int, Epochs]]:
+    """Those of the saved model, as fold 0, and with `nested` those of every outer fold."""
+    yield 0, first_characters(epochs, count)
+    for fold, own, _ in outer_folds(epochs, n_folds, count) if nested else ():
+        yield fold, own
+
+
+def curve_counts(epochs: Epochs, n_folds: int, cv: bool, wanted: Sequence[int] | None) -> list[int]:
+    """The `wanted` numbers of characters, as far as there are any, or 1, 2, 3, 4, 6, 8 to all."""
+    most = len(epochs.schedule.characters)
+    if cv:
+        most = max(1, min(len(training) for training, _ in character_folds(most, n_folds)))
+    ladder = wanted or [step << power for step in (1, 3) for power in range(most.bit_length())]
+    return sorted({min(count, most) for count in ladder} | (set() if wanted else {most}))
+
+
+def read_selections(path: str | Path) -> dict[str, list[str]]:
+    content = SELECTION.read_json(path)
+    with SELECTION.opening(path):
+        return content["channels"]

@@ -1,0 +1,88 @@
+"""`xdawn_ts`: Xdawn filters, covariances in their tangent space, and logistic regression."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyriemann.geometry.tangentspace import tangent_space
+from pyriemann.spatialfilters import Xdawn
+from pyriemann.tangentspace import TangentSpace
+from sklearn.linear_model import LogisticRegression
+
+from p300flow.arrays import Array
+from p300flow.decoders.discriminants import channel_scales
+from p300flow.decoders.estimator import FlashDecoder
+from p300flow.decoders.model import Model
+from p300flow.errors import InputError
+from p300flow.recordings.epochs import Epochs
+
+
+def covariances(epochs: Array, filters: Array, prototypes: Array, shrinkage: float) -> Array:
+    """Of the filtered epochs stacked under the class prototypes. Shrinkage keeps them positive
+    definite even where an epoch has fewer samples than there are rows."""
+    repeated = np.broadcast_to(prototypes, (len(epochs), *prototypes.shape))
+    stacked = np.concatenate([repeated, filters @ epochs], axis=1)
+    stacked -= stacked.mean(axis=2, keepdims=True)
+    sample = stacked @ stacked.transpose(0, 2, 1) / stacked.shape[2]
+    variance = np.trace(sample, axis1=1, axis2=2)[:, None, None] / sample.shape[1]
+    return (1 - shrinkage) * sample + shrinkage * variance * np.eye(sample.shape[1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class TangentModel(Model):
+    kind = "tangent"
+    filters: Array  # (filters, channels)
+    prototypes: Array  # (filters, times)
+    shrinkage: float
+    reference: Array  # the mean covariance, where the tangent space touches
+    weights: Array
+    bias: float
+
+    def score(self, data: Array, n_averaged: int = 1) -> Array:
+        if len(data) == 0:
+            return np.empty(0)
+        matrices = covariances(data, self.filters, self.prototypes, self.shrinkage)
+        return tangent_space(matrices, self.reference) @ self.weights + self.bias
+
+
+class XdawnTS(FlashDecoder):
+    def __init__(self, n_filters: int = 4, shrinkage: float = 0.02, c: float = 0.1) -> None:
+        self.n_filters = n_filters
+        self.shrinkage = shrinkage
+        self.c = c
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        epochs, targets = self._prepare(X, y)
+        if epochs.shape[2] < 3:
+            raise InputError("xdawn_ts needs at least three samples an epoch. Lower `decimation`.")
+        scale = channel_scales(epochs)[1]
+        scaling = np.diag(scale)[scale > 0]
+        xdawn = Xdawn(min(self.n_filters, len(scaling)), classes=[True], estimator="oas")
+        xdawn.fit(scaling @ epochs, targets)
+        # Unit variance for every filtered signal and prototype, so that shrinkage treats all alike.
+        filters = xdawn.filters_ @ scaling
+        filters /= (filters @ epochs).std(axis=(0, 2))[:, None]
+        prototypes = xdawn.evokeds_ / xdawn.evokeds_.std(axis=1, keepdims=True).clip(1e-30)
+        space = TangentSpace(metric={"mean": "logeuclid", "map": "riemann"})
+        vectors = space.fit_transform(covariances(epochs, filters, prototypes, self.shrinkage))
+        logistic = LogisticRegression(C=self.c, class_weight="balanced", max_iter=1000)
+        logistic.fit(vectors, targets)
+        self.model_ = TangentModel(
+            filters=filters,
+            prototypes=prototypes,
+            shrinkage=self.shrinkage,
+            reference=space.reference_,
+            weights=logistic.coef_[0],
+            bias=float(logistic.intercept_[0]),
+            features=cast(Any, None),  # an array alone does not say what its axes mean
+            training={},
+        )
+        return self
+
+    def _score(self, epochs: Array) -> Array:
+        return self.model_.score(epochs)
+
+    def fit_model(self, epochs: Epochs) -> TangentModel:
+        self.fit(epochs.data, epochs.schedule.flashes["target"])
+        return replace(self.model_, features=epochs.features)

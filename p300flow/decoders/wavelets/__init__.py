@@ -1,0 +1,1 @@
+"""Perseh and Kiamini's channel selection and wavelet decoder."""

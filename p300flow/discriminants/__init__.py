@@ -1,1 +1,0 @@
-"""The arithmetic of telling targets from non-targets, on plain arrays."""

@@ -1,1 +1,0 @@
-"""From a recording's events to characters, repetitions and targets."""

@@ -1,1 +1,0 @@
-"""What a subject is likely to spell next."""

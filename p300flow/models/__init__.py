@@ -1,1 +1,0 @@
-"""Fitted decoders: what is stored, and what scores new epochs."""

@@ -1,1 +1,0 @@
-"""Convolutional networks in TensorFlow. Import these modules late: loading it takes seconds."""

@@ -1,0 +1,1 @@
+"""The headset path: protocol, capture, labels and blink models."""

@@ -1,0 +1,112 @@
+"""A table of labels: one row for each window, by its start."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from pathlib import Path
+from statistics import fmean
+from zipfile import is_zipfile
+
+from p300flow.errors import InputError
+from p300flow.files.spreadsheet import normal, read_table, table_text
+from p300flow.files.storage import write_text
+from p300flow.files.tsv import guard
+
+COLUMNS = ("start_s", "label", "cue", "exclude")
+COUNTS = ("0", "1", "2", "3")
+_YES, _NO = ("yes", "true", "1", "x"), ("", "no", "false", "0")
+_OVERLAP_S = 0.05  # starts that were timed or rounded by hand
+
+
+@dataclass(frozen=True)
+class Label:
+    line: int
+    start_s: float
+    label: str  # empty if not known
+    excluded: bool
+    cells: dict[str, str]  # the row as written, with the user's own columns
+
+
+def class_name(cell: str) -> str:
+    """Spreadsheets and pandas write the count 2 as 2.0."""
+    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", normal(" ".join(cell.split())))
+
+
+def is_count(name: str) -> bool:
+    return re.fullmatch(r"0|[1-9]\d?", name, re.ASCII) is not None
+
+
+def labels_beside(recording: Path) -> Path:
+    return recording.with_name(f"{recording.stem}.labels.tsv")
+
+
+def refuse_workbook(path: Path) -> None:
+    """For a table that is to be written."""
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods") or is_zipfile(path):
+        raise InputError(f"{path}: a workbook cannot be written to. Save it as TSV or CSV.")
+
+
+def _label(line: int, cells: dict[str, str], path: Path) -> Label:
+    try:
+        start_s = float(cells["start_s"].replace(",", "."))
+    except ValueError:
+        start_s = math.nan
+    if not 0 <= start_s < 1e9:
+        raise InputError(
+            f'{path}, line {line}: `start_s` is "{cells["start_s"]}". Give the seconds from the '
+            "first sample."
+        )
+    if cells["exclude"].lower() not in _YES + _NO:
+        raise InputError(
+            f'{path}, line {line}: `exclude` is "{cells["exclude"]}". Write yes or no.'
+        )
+    return Label(line, start_s, class_name(cells["label"]), cells["exclude"].lower() in _YES, cells)
+
+
+def refuse_overlap(starts: Iterable[tuple[float, str]], window_s: float) -> None:
+    """`starts` are each window's start, and the place that names it."""
+    for (earlier, _), (later, place) in pairwise(sorted(starts)):
+        if later - earlier < window_s - _OVERLAP_S:
+            raise InputError(
+                f"{place}: the window at {later:g} s overlaps the one at {earlier:g} s, since each "
+                f"lasts {window_s:g} s. Correct the start, or the window's length."
+            )
+
+
+def read_labels(path: Path) -> list[Label]:
+    """In order of time."""
+    rows = read_table(path, COLUMNS[:1], COLUMNS[1:])
+    if not re.search(r"(?i)\blabel\b", table_text(path)):
+        raise InputError(f"{path}: it has no column `label`. Give the classes that heading.")
+    labels = [_label(line, cells, path) for line, cells in rows]
+    return sorted(labels, key=lambda label: label.start_s)
+
+
+def even_spacing(labels: Sequence[Label]) -> float | None:
+    """The seconds from each window to the next, if they are all alike and could be its length."""
+    steps = [later.start_s - earlier.start_s for earlier, later in pairwise(labels)]
+    is_even = len(steps) > 1 and max(steps) - min(steps) < _OVERLAP_S
+    return round(fmean(steps), 3) if is_even and 0.5 <= steps[0] <= 10 else None
+
+
+def start_cell(start_s: float) -> str:
+    """Exact to the sample, at any rate and length."""
+    return f"{start_s:.6f}".rstrip("0").rstrip(".")
+
+
+def labels_text(path: Path, rows: Sequence[Mapping[str, str]]) -> str:
+    columns = [name for name in dict.fromkeys([*COLUMNS, *chain(*rows)]) if name]
+    text = io.StringIO()
+    delimiter = "," if path.suffix.lower() == ".csv" else "\t"
+    lines = [columns, *([row.get(name, "") for name in columns] for row in rows)]
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(map(guard, cells) for cells in lines)
+    return text.getvalue()
+
+
+def write_labels(path: Path, rows: Sequence[Mapping[str, str]]) -> None:
+    write_text(path, labels_text(path, rows))

@@ -1,0 +1,1 @@
+"""Models that count the blinks in a window."""

@@ -1,0 +1,139 @@
+"""Choose a mixture and a model's settings by cross-validation, on Rusanu's four metrics.
+
+The search scores thousands of small cases, for which scikit-learn's metrics cost more than a fit.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
+
+from p300flow.arrays import Array
+from p300flow.neurosky.features import matrix
+from p300flow.neurosky.models.model import Classifier
+
+_FEWEST_FOR_WORKERS = 500  # windows; with fewer, starting a worker takes longer than it saves
+
+
+def _by_recording(names: Array, recordings: Array, n_folds: int) -> Array:
+    """The largest first, each goes to the fold that has least of its classes so far."""
+    _, classes = np.unique(names, return_inverse=True)
+    _, owners = np.unique(recordings, return_inverse=True)
+    counts = np.zeros((owners.max() + 1, classes.max() + 1))
+    np.add.at(counts, (owners, classes), 1)
+    shares = counts / counts.sum(axis=0)
+    filled, fold_of = np.zeros((n_folds, shares.shape[1])), np.zeros(len(shares), int)
+    for owner in np.argsort(-counts.sum(axis=1), kind="stable"):
+        fold_of[owner] = np.lexsort((filled.sum(axis=1), filled @ shares[owner]))[0]
+        filled[fold_of[owner]] += shares[owner]
+    return fold_of[owners]
+
+
+def _by_stretch(names: Array, n_folds: int) -> Array:
+    """Each class is cut into consecutive stretches, so that few neighbours are parted."""
+    folds = np.zeros(len(names), int)
+    for name in np.unique(names):
+        own = np.flatnonzero(names == name)
+        folds[own] = np.arange(len(own)) * n_folds // len(own)
+    return folds
+
+
+def assign_folds(names: Array, recordings: Array, n_folds: int) -> tuple[Array, str]:
+    """Each window's fold, and what the folds are made of: `recordings` or `windows`.
+
+    There are enough recordings if every class still has one to train on in every fold. Two
+    recordings give two folds, whatever `n_folds` is.
+    """
+    folds = _by_recording(names, recordings, n_folds)
+    if all(len(set(folds[names == name])) > 1 for name in np.unique(names)):
+        return folds, "recordings"
+    return _by_stretch(names, n_folds), "windows"
+
+
+def confusion(truth: Array, predicted: Array) -> tuple[list[str], Array]:
+    """The classes, and the counts with a row for each true class."""
+    classes, indices = np.unique(np.concatenate([truth, predicted]), return_inverse=True)
+    counts = np.zeros((len(classes), len(classes)), int)
+    np.add.at(counts, (indices[: len(truth)], indices[len(truth) :]), 1)
+    return classes.tolist(), counts
+
+
+def metrics(truth: Array, predicted: Array, average: str) -> dict[str, float]:
+    """A class that is never predicted has a precision of 0."""
+    _, counts = confusion(truth, predicted)
+    hits, n_true, n_predicted = np.diag(counts), counts.sum(axis=1), counts.sum(axis=0)
+    accuracy = float(hits.sum() / counts.sum())
+    by_class = {
+        "precision": hits / np.maximum(n_predicted, 1),
+        "recall": hits / np.maximum(n_true, 1),
+        "f1": 2 * hits / (n_true + n_predicted),
+    }
+    weights = n_true if average == "weighted" else None
+    return {"accuracy": accuracy} | {
+        name: accuracy if average == "micro" else float(np.average(values, weights=weights))
+        for name, values in by_class.items()
+    }
+
+
+@dataclass(frozen=True)
+class Trial:
+    mixture: str
+    n_features: int
+    score: float
+    settings: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Search:
+    kind: str
+    choices: Mapping[str, Any]  # a list holds values to try
+    mixtures: Mapping[str, list[str]]  # the feature columns of each
+    n_folds: int
+    n_searches: int | None  # None tries all combinations
+    metric: str
+    average: str
+    seed: int
+
+    def combinations(self) -> list[dict[str, Any]]:
+        lists = [given if isinstance(given, list) else [given] for given in self.choices.values()]
+        grid = [dict(zip(self.choices, values, strict=True)) for values in product(*lists)]
+        drawn = np.random.default_rng(self.seed).permutation(len(grid))[: self.n_searches]
+        return [grid[at] for at in sorted(drawn)]
+
+    def _score(self, settings: dict[str, Any], x: Array, names: Array, folds: Array) -> float:
+        predicted = np.empty_like(names)
+        for fold in np.unique(folds):
+            held = folds == fold
+            fitted = Classifier.fit(self.kind, settings, x[~held], names[~held], self.seed)
+            predicted[held] = fitted.predict(x[held])
+        return metrics(names, predicted, self.average)[self.metric]
+
+    def _best_trial(self, mixture: str, x: Array, names: Array, folds: Array) -> Trial:
+        with threadpool_limits(1):  # sums then add up in one order, however many cores there are
+            trials = [
+                Trial(mixture, x.shape[1], self._score(settings, x, names, folds), settings)
+                for settings in self.combinations()
+            ]
+        return max(trials, key=lambda trial: trial.score)
+
+    def rank(
+        self, table: Mapping[str, Array], names: Array, recordings: Array, workers: int = 1
+    ) -> list[Trial]:
+        """The best trial of each mixture, best first. Ties go to fewer features."""
+        folds, _ = assign_folds(names, recordings, self.n_folds)
+        if len(set(folds)) == 1:  # one window for each class leaves nothing to hold out
+            folds = np.arange(len(names)) % self.n_folds
+        trials = Parallel(workers if len(names) >= _FEWEST_FOR_WORKERS else 1, max_nbytes=None)(
+            delayed(self._best_trial)(mixture, matrix(table, columns), names, folds)
+            for mixture, columns in self.mixtures.items()
+        )
+        return sorted(trials, key=lambda trial: (-trial.score, trial.n_features))
+
+    def fit(self, trial: Trial, table: Mapping[str, Array], names: Array) -> Classifier:
+        x = matrix(table, self.mixtures[trial.mixture])
+        with threadpool_limits(1):
+            return Classifier.fit(self.kind, trial.settings, x, names, self.seed)

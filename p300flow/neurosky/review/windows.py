@@ -1,0 +1,140 @@
+"""A recording's windows and their labels, with all that the page shows of them."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.errors import InputError, located
+from p300flow.neurosky.features import fft_peak, in_time, shown_frequencies
+from p300flow.neurosky.labels import (
+    COUNTS,
+    class_name,
+    even_spacing,
+    is_count,
+    labels_text,
+    read_labels,
+    refuse_workbook,
+    start_cell,
+    write_labels,
+)
+from p300flow.neurosky.models.counter import THRESHOLD, candidates
+from p300flow.neurosky.readers.trace import Trace
+from p300flow.neurosky.windows import OK, QUALITIES, check_labels, cut, even_starts
+from p300flow.study.settings.blinks import WINDOW_S
+
+_WINDOWS_FOR_SCALE = 100
+
+
+class LabelTable:
+    """The file is read anew for each change, so that what another program saved is kept."""
+
+    def __init__(self, path: Path, starts_s: Sequence[float]) -> None:
+        refuse_workbook(path)
+        self.path, self.starts_s = path, starts_s
+
+    def rows(self) -> list[dict[str, str]]:
+        if not self.path.exists():
+            blank = {"label": "", "cue": "", "exclude": ""}
+            return [{"start_s": start_cell(start)} | blank for start in self.starts_s]
+        labels = read_labels(self.path)
+        if [start_cell(one.start_s) for one in labels] != list(map(start_cell, self.starts_s)):
+            raise InputError(
+                f"{self.path}: another program has changed its windows. Start `label` again."
+            )
+        return [one.cells | {"label": one.label, "exclude": "yes" * one.excluded} for one in labels]
+
+    def _keep_original(self, rows: Sequence[Mapping[str, str]]) -> None:
+        """Titles, order and spelling of a table that was made elsewhere do not survive a save."""
+        copy = self.path.with_name(f"{self.path.name}.original")
+        if self.path.exists() and not os.path.lexists(copy):
+            original = self.path.read_bytes()
+            if original != labels_text(self.path, rows).encode():
+                copy.write_bytes(original)
+
+    def change(self, number: int, cells: Mapping[str, str]) -> None:
+        rows = self.rows()
+        self._keep_original(rows)
+        rows[number] |= cells
+        write_labels(self.path.resolve(), rows)
+
+
+def _rounded(values: Array) -> list[float]:
+    return [float(f"{value:.4g}") for value in values.tolist()]
+
+
+def _centred(windows: Array) -> Array:
+    return windows - np.median(windows, axis=-1, keepdims=True)
+
+
+class Review:
+    def __init__(
+        self,
+        recording: Path,
+        trace: Trace,
+        labels: Path,
+        window_s: float | None,
+        channel: Sequence[str] | None,
+        classes: Sequence[str] | None,
+    ) -> None:
+        known = read_labels(labels) if labels.exists() else []
+        self.window_s = window_s or even_spacing(known) or WINDOW_S
+        self.name, self.trace, rate = recording.name, trace, trace.sampling_rate
+        check_labels(known, labels, trace, self.window_s)
+        with located(recording):
+            starts = [label.start_s for label in known] or even_starts(trace, self.window_s)
+            self.samples, self.quality = cut(trace, channel, starts, round(self.window_s * rate))
+        self.table = LabelTable(labels, starts)
+        used = {class_name(name) for one in known for name in (one.label, one.cells["cue"])} - {""}
+        usual = sorted(used | set(COUNTS), key=int) if all(map(is_count, used)) else sorted(used)
+        self.classes = [class_name(name) for name in classes] if classes else usual
+        self.blinks: dict[int, Array] = {}
+        if all(map(is_count, self.classes)):
+            usable = np.flatnonzero(self.quality == OK).tolist()
+            found = zip(usable, candidates(self.samples[usable], rate), strict=True)
+            self.blinks = {at: times[strengths >= THRESHOLD] for at, (times, strengths) in found}
+        # On a scale of its own, a quiet window's noise would look like blinks.
+        some = _centred(self.samples[:: len(starts) // _WINDOWS_FOR_SCALE + 1])
+        self.least_reach = {
+            name: float(np.percentile(np.abs(rows).max(axis=1), 75))
+            for name, rows in in_time(some, rate).items()
+        }
+
+    def overview(self) -> dict[str, Any]:
+        windows = [
+            {
+                "start_s": self.table.starts_s[at],
+                "label": row["label"],
+                "cue": row["cue"],
+                "exclude": bool(row["exclude"]),
+                "quality": QUALITIES[self.quality[at]],
+                "suggestion": str(len(self.blinks[at])) if at in self.blinks else "",
+            }
+            for at, row in enumerate(self.table.rows())
+        ]
+        return {
+            "recording": self.name + " (simulated)" * self.trace.simulated,
+            "labels": str(self.table.path),
+            "unit": self.trace.unit or "unit not known",
+            "window_s": self.window_s,
+            "classes": self.classes,
+            "windows": windows,
+        }
+
+    def signals(self, number: int) -> dict[str, Any]:
+        samples, rate = _centred(self.samples[number]), self.trace.sampling_rate
+        frequencies = shown_frequencies(len(samples), rate)
+        signals = [
+            {
+                "name": name,
+                "reach": max(self.least_reach[name], float(np.abs(signal).max())),
+                "time": _rounded(signal),
+                "spectrum": _rounded(fft_peak(signal)[: len(frequencies)]),
+            }
+            for name, signal in in_time(samples, rate).items()
+        ]
+        blinks_s = _rounded(self.blinks.get(number, np.empty(0)))
+        return {"signals": signals, "top_hz": float(frequencies[-1]), "blinks_s": blinks_s}

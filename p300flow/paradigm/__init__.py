@@ -1,0 +1,1 @@
+"""What a speller shows: cells, flashes and characters."""

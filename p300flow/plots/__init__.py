@@ -1,1 +1,0 @@
-"""Pictures of waveforms, which some decoders take as their input."""

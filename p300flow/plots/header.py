@@ -1,5 +1,0 @@
-"""The JSON file beside a plot tensor. Planning a study reads it, so it imports nothing heavy."""
-
-from p300flow.files.versioned import Format
-
-PLOTS = Format("plots", 1)

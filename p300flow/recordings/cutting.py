@@ -1,0 +1,266 @@
+"""Filter one labelled recording, and cut its epochs."""
+
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.errors import InputError
+from p300flow.recordings.channels import channel_key, pick_channels
+from p300flow.recordings.epochs import Epochs, Features
+from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.recording import Recording
+from p300flow.study.settings.preprocessing import Preprocessing
+
+_NOTCH_QUALITY = 30.0
+_PADDING_S = 2.0
+
+logger = logging.getLogger(__name__)
+
+_MARGIN_S = 2.0
+_FINGERPRINT_SAMPLES = 8
+
+
+class Filter:
+    """The filters of `settings` at one rate. `skipped` names those that it is too slow for."""
+
+    def __init__(self, settings: Preprocessing, rate: float) -> None:
+        from scipy import signal  # it takes a second to load, and ready-cut epochs do without
+
+        self._causal, self._padding = settings.causal, round(_PADDING_S * rate)
+        self.skipped = []
+        low, high = settings.band_hz or (None, None)
+        if low and low >= rate / 2:
+            raise InputError(f"at {rate:g} Hz it holds nothing above {low:g} Hz. Lower `band_hz`.")
+        if high and high >= rate / 2:
+            self.skipped.append(f"the {high:g} Hz low-pass")
+            high = None
+        sections = [np.empty((0, 6))]
+        if low or high:
+            kind = "bandpass" if low and high else "highpass" if low else "lowpass"
+            edges = [low, high] if low and high else low or high
+            sections.append(
+                signal.butter(settings.filter_order, edges, kind, fs=rate, output="sos")
+            )
+        if settings.notch_hz and settings.notch_hz >= rate / 2:
+            self.skipped.append(f"the {settings.notch_hz:g} Hz notch")
+        elif settings.notch_hz:
+            notch = signal.iirnotch(settings.notch_hz, _NOTCH_QUALITY, fs=rate)
+            sections.append(signal.tf2sos(*notch))
+        self._sections, self._passes_offset = np.concatenate(sections), not low
+
+    def __call__(self, stretch: Array) -> Array:
+        """Filter (samples, channels). A constant channel comes out exactly constant."""
+        from scipy import signal
+
+        if len(self._sections) == 0:
+            return stretch
+        start = stretch[0]
+        if self._causal:
+            filtered = signal.sosfilt(self._sections, stretch - start, axis=0)
+        else:
+            padding = min(self._padding, len(stretch) - 1)
+            filtered = signal.sosfiltfilt(
+                self._sections, stretch - start, axis=0, padtype="even", padlen=padding
+            )
+        return np.asarray(filtered + start if self._passes_offset else filtered)
+
+
+def _window(recording: Recording, settings: Preprocessing) -> tuple[Array, int]:
+    """The samples of an epoch, counted from its flash, and the k of the decimation."""
+    rate = recording.sampling_rate
+    start, stop = (round(edge * rate) for edge in settings.window_s)
+    if recording.is_cut:
+        first = -int(recording.events["sample"][0])
+        last = first + len(recording.segments[0])
+        if start < first or stop > last:
+            logger.info(
+                "Window skipped beyond the stored %.3g to %.3g s.", first / rate, last / rate
+            )
+        start, stop = max(start, first), min(stop, last)
+    k = settings.decimation or max(1, round(rate / settings.rate_hz))
+    if k == 1 and settings.decimation is None:
+        logger.info("Decimation skipped: the rate is only %.4g Hz.", rate)
+    if stop - start < k:
+        raise InputError(
+            f"the window holds {max(stop - start, 0)} samples at {rate:g} Hz, and decimation "
+            f"needs {k}. Correct `window_s`, or lower `decimation`."
+        )
+    return start + np.arange((stop - start) // k * k), k
+
+
+def _filter(
+    recording: Recording, settings: Preprocessing, warnings: list[str]
+) -> Callable[[Array], Array]:
+    if recording.is_cut:
+        logger.info("Filters skipped: the file holds epochs that are already cut and filtered.")
+        if settings.notch_hz:
+            warnings.append("the notch was skipped, as its epochs are already cut")
+        return lambda stretch: stretch
+
+    designed = Filter(settings, recording.sampling_rate)
+    warnings += [f"{name} was skipped, as its rate is too low" for name in designed.skipped]
+    return designed
+
+
+def _stretch(recording: Recording, events: Array, others: Array, window: Array) -> tuple[int, int]:
+    """The samples to filter for one character. `others` are the onsets of its whole segment.
+
+    They reach at most a third of the way to the next character, so that nothing of a test
+    character can leak into a calibration epoch through the filter.
+    """
+    first, last = events["sample"][0], events["sample"][-1]
+    start, stop = first + window[0], last + window[-1] + 1
+    before = after = round(_MARGIN_S * recording.sampling_rate)
+    if earlier := np.searchsorted(others, first):
+        before = min(before, max(0, (start - others[earlier - 1] - window[-1]) // 3))
+    if (later := np.searchsorted(others, last, side="right")) < len(others):
+        after = min(after, max(0, (others[later] - stop) // 3))
+    length = len(recording.segments[events["segment"][0]])
+    return int(np.clip(start - before, 0, length - 1)), int(np.clip(stop + after, 1, length))
+
+
+def _bridged(stretch: Array) -> Array:
+    """Replace NaN by straight lines, so that a filter does not spread them."""
+    for channel in stretch.T if np.isnan(stretch).any() else ():
+        known = np.flatnonzero(~np.isnan(channel))
+        channel[:] = np.interp(np.arange(len(channel)), known, channel[known]) if len(known) else 0
+    return stretch
+
+
+def _fingerprints(starts: Array, codes: Array) -> Array:
+    """A hash of each flash's first raw (samples, channels), to recognise it in any other file."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        starts = starts.astype(np.float32, order="C")
+        moves = np.any(np.abs(np.diff(starts, axis=1)) > 0, axis=(1, 2))
+    hashes = np.zeros(len(codes), np.int64)
+    for place in np.flatnonzero(moves):  # flat stretches are all alike
+        content = starts[place].tobytes() + bytes([codes[place] % 256])
+        hashes[place] = int.from_bytes(hashlib.blake2b(content, digest_size=7).digest())
+    return hashes
+
+
+@dataclass(frozen=True)
+class _Cutter:
+    recording: Recording
+    window: Array
+    picks: list[int]
+    apply_filter: Callable[[Array], Array]
+
+    @cached_property
+    def _onsets(self) -> dict[int, Array]:
+        """Of all flashes, by segment."""
+        events = np.sort(self.recording.events[["segment", "sample"]])
+        segments, firsts = np.unique(events["segment"], return_index=True)
+        return dict(
+            zip(segments.tolist(), np.split(events["sample"].copy(), firsts[1:]), strict=True)
+        )
+
+    @cached_property
+    def _by_name(self) -> list[int]:
+        return sorted(self.picks, key=lambda pick: channel_key(self.recording.channels[pick]))
+
+    def cut(self, events: Array) -> tuple[Array, Array, Array, Array]:
+        """Filtered epochs (flashes, samples, channels), where they had NaN (flashes, channels),
+        which of them run over an end of their segment, and their fingerprints."""
+        recording, window, segment = self.recording, self.window, events["segment"][0]
+        if recording.is_cut:
+            stored = np.stack([recording.segments[own][:] for own in events["segment"]])
+            epochs = recording.physical(stored[:, events["sample"][0] + window])[..., self.picks]
+            starts = stored[:, max(events["sample"][0], 0) :][:, :_FINGERPRINT_SAMPLES]
+            holes: Array = np.asarray(np.isnan(epochs).any(axis=1))
+            prints = _fingerprints(starts[..., self._by_name], events["code"])
+            return np.nan_to_num(epochs), holes, np.zeros(len(events), bool), prints
+        start, stop = _stretch(recording, events, self._onsets[segment], window)
+        raw, onsets = recording.segments[segment][start:stop], events["sample"] - start
+        stretch = recording.physical(raw)[:, self.picks]
+        samples = onsets[:, None] + window
+        outside = (samples[:, 0] < 0) | (samples[:, -1] >= len(stretch))
+        samples = samples.clip(0, len(stretch) - 1)
+        is_nan = np.isnan(stretch)
+        holes = is_nan[samples if is_nan.any() else samples[:, :1]].any(axis=1)
+        starts = raw[(onsets[:, None] + np.arange(_FINGERPRINT_SAMPLES)).clip(0, len(raw) - 1)]
+        prints = _fingerprints(starts[..., self._by_name], events["code"])
+        return self.apply_filter(_bridged(stretch))[samples], holes, outside, prints
+
+
+def _portions(labelled: Labelled, is_cut: bool) -> list[slice]:
+    """The flashes that are filtered together: those of one character in one segment."""
+    ends = np.diff(labelled.schedule.flashes["character"]) != 0
+    if not is_cut:
+        ends |= np.diff(labelled.events["segment"]) != 0
+    edges = [0, *(np.flatnonzero(ends) + 1).tolist(), len(labelled.events)]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
+
+
+def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing) -> Epochs:
+    schedule, warnings = labelled.schedule, [*recording.warnings, *labelled.warnings]
+    picks = pick_channels(recording.channels, settings.channels)
+    names = np.array(recording.channels)[picks]
+    window, k = _window(recording, settings)
+    cutter = _Cutter(recording, window, picks, _filter(recording, settings, warnings))
+
+    count = len(schedule.flashes)
+    data = np.empty((count, len(picks), len(window) // k), np.float32)
+    holes, outside = np.empty((count, len(picks)), bool), np.empty(count, bool)
+    too_large, flat = np.zeros(holes.shape, bool), np.full(len(picks), len(window) > 1)
+    flashes = schedule.flashes.copy()
+    for own in _portions(labelled, recording.is_cut):
+        epochs, holes[own], outside[own], flashes["fingerprint"][own] = cutter.cut(
+            labelled.events[own]
+        )
+        if settings.artifact_limit:
+            too_large[own] = np.abs(epochs).max(axis=1) > settings.artifact_limit
+        flat[flat] = np.all(epochs[..., flat] == epochs[:, :1, flat], axis=(0, 1))
+        data[own] = epochs.reshape(len(epochs), -1, k, len(picks)).mean(axis=2).transpose(0, 2, 1)
+
+    # A channel with no usable epoch costs itself, not every flash.
+    dead = holes.all(axis=0)
+    data[:, dead] = 0
+    flat &= ~dead
+    if np.all(dead | flat):
+        raise InputError("every channel is flat or NaN. Check the recording, or leave it out.")
+    warnings += [f"channel {name} is NaN throughout, and counts as flat" for name in names[dead]]
+    warnings += [f"channel {name} is flat" for name in names[flat]]
+
+    faults = {
+        "window beyond the recording": outside,
+        "NaN samples": holes[:, ~dead].any(axis=1),
+        "artifact": too_large[:, ~dead].any(axis=1),
+    }
+    lost, kept = Counter(labelled.lost), np.ones(count, bool)
+    numbers = np.array([one.number_in_file for one in schedule.characters])[schedule.rows]
+    for reason, mask in faults.items():
+        lost.update((int(number), reason) for number in numbers[mask & kept])
+        kept &= ~mask
+    if not kept.any():
+        reasons = ", ".join(reason for reason, mask in faults.items() if mask.any())
+        raise InputError(
+            f"all its flashes are lost ({reasons}). Check the recording, `window_s` and "
+            "`artifact_limit`."
+        )
+    rate, file = recording.sampling_rate, schedule.characters[0].file
+    return Epochs(
+        data=data if kept.all() else data[kept],
+        schedule=replace(schedule, flashes=flashes[kept]),
+        features=Features(
+            channels=names.tolist(),
+            times_s=(window.reshape(-1, k).mean(axis=1) / rate).tolist(),
+            sampling_rate=rate / k,
+            recorded_rate=rate,
+            unit=recording.unit,
+            preprocessing=settings.model_dump(mode="json"),
+        ),
+        lost=[
+            {"file": file, "character": number, "reason": reason, "n_flashes": n_flashes}
+            for (number, reason), n_flashes in sorted(lost.items())
+        ],
+        warnings=[f"{file}: {warning}" for warning in warnings],
+        simulated=recording.simulated,
+    )

@@ -1,0 +1,154 @@
+"""Epochs in memory and as Parquet, and how those of several files are joined."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.errors import InputError
+from p300flow.files.parquet import read_columns, read_header, write_parquet
+from p300flow.files.storage import Format
+from p300flow.paradigm.schedule import Schedule
+from p300flow.recordings.channels import channel_key, pick_channels
+
+EPOCHS = Format("epochs", 1)
+_RECORD = ("lost", "warnings", "simulated", "sources", "positions")
+
+_APART = "Give the files different conditions in the sheet"
+
+
+@dataclass(frozen=True)
+class Features:
+    """What the axes of an epoch mean. A model fits only epochs with the same features."""
+
+    channels: list[str]
+    times_s: list[float]  # the middle of each decimated sample, from the flash
+    sampling_rate: float
+    recorded_rate: float
+    unit: str
+    preprocessing: dict[str, Any]
+
+    @classmethod
+    def from_json(cls, header: dict[str, Any]) -> "Features":
+        return cls(**{name: header[name] for name in cls.__dataclass_fields__})
+
+
+@dataclass(frozen=True)
+class Epochs:
+    data: Array  # (flashes, channels, times), float32
+    schedule: Schedule
+    features: Features
+    lost: list[dict[str, Any]]  # file, character, reason, n_flashes
+    warnings: list[str]
+    simulated: bool = False
+    sources: list[dict[str, Any]] = field(default_factory=list)  # file, sha256
+    positions: dict[str, Any] = field(default_factory=dict)  # x, y, z of the channels that have any
+
+    def select(self, rows: Iterable[int]) -> "Epochs":
+        """The epochs of the characters at these places."""
+        schedule, mask = self.schedule.select(rows)
+        return replace(self, data=self.data[mask], schedule=schedule)
+
+
+def write_epochs(path: str | Path, epochs: Epochs) -> None:
+    header = asdict(epochs.features) | epochs.schedule.to_json()
+    header |= {name: getattr(epochs, name) for name in _RECORD}
+    signals = {
+        f"eeg_{name}": epochs.data[:, place] for place, name in enumerate(epochs.features.channels)
+    }
+    write_parquet(path, EPOCHS, header, epochs.schedule.to_columns() | signals)
+
+
+def read_epochs(path: str | Path) -> Epochs:
+    header, columns = read_header(path, EPOCHS), read_columns(path, EPOCHS)
+    with EPOCHS.opening(path):
+        return Epochs(
+            data=np.stack([columns[f"eeg_{name}"] for name in header["channels"]], axis=1),
+            schedule=Schedule.from_stored(header, columns),
+            features=Features.from_json(header),
+            **{name: header[name] for name in _RECORD},
+        )
+
+
+def _file(epochs: Epochs) -> str:
+    return epochs.schedule.characters[0].file
+
+
+def conform(epochs: Epochs, features: Features, other: str) -> Epochs:
+    """`epochs` with the channel order of `features`, which come from the file `other`."""
+    own, file = epochs.features, _file(epochs)
+    if not np.isclose(own.recorded_rate, features.recorded_rate, rtol=1e-5):
+        raise InputError(
+            f"{file} is sampled at {own.recorded_rate:g} Hz, but {other} at "
+            f"{features.recorded_rate:g} Hz. {_APART}, or resample one."
+        )
+    keys = [{channel_key(name) for name in side.channels} for side in (own, features)]
+    odd = [n for n in own.channels + features.channels if channel_key(n) in keys[0] ^ keys[1]]
+    if odd:
+        raise InputError(
+            f"{file} and {other} have different channels: only one has {', '.join(odd)}. "
+            "List the shared ones as `channels` under `preprocessing`."
+        )
+    if own.unit != features.unit:
+        raise InputError(
+            f"the unit of {file} is {own.unit}, but that of {other} is {features.unit}. {_APART}."
+        )
+    if len(own.times_s) != len(features.times_s) or not np.allclose(
+        own.times_s, features.times_s, atol=1e-4
+    ):
+        raise InputError(
+            f"the epochs of {file} and {other} cover different times. "
+            "Set a `window_s` that both hold."
+        )
+    order = pick_channels(own.channels, features.channels)
+    data = epochs.data if order == sorted(order) else epochs.data[:, order]
+    return replace(epochs, data=data, features=features)
+
+
+def refuse_shared_flashes(schedule: Schedule, earlier: Schedule, consequence: str) -> None:
+    """Raise if a character of `schedule` is mostly made of flashes that `earlier` has too."""
+    prints, earlier_prints = schedule.flashes["fingerprint"], earlier.flashes["fingerprint"]
+    shared = (prints != 0) & np.isin(prints, earlier_prints)
+    for row in np.unique(schedule.rows[shared]):
+        character, own = schedule.characters[row], schedule.rows == row
+        if 2 * shared[own].sum() > own.sum():
+            twin = earlier.characters[earlier.rows[earlier_prints == prints[own & shared][0]][0]]
+            raise InputError(
+                f"character {character.number_in_file} of {character.file} has the same recorded "
+                f"flashes as character {twin.number_in_file} of {twin.file}, {consequence}. "
+                "Remove one row of the sheet, or give them `characters` that do not overlap."
+            )
+
+
+def concatenate(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
+    """One split from its files, with the characters numbered through."""
+    first = parts[0]
+    parts = [conform(part, first.features, _file(first)) for part in parts]
+    schedule = Schedule(first.schedule.layout, (), first.schedule.flashes[:0], pause_s)
+    for part in parts:
+        if part.schedule.layout != schedule.layout:
+            raise InputError(f"{_file(part)} and {_file(first)} use different matrices. {_APART}.")
+        refuse_shared_flashes(part.schedule, schedule, "so they would count twice")
+        done = len(schedule.characters)
+        flashes = part.schedule.flashes.copy()
+        flashes["character"] = done + part.schedule.rows
+        characters = tuple(
+            replace(character, number=done + row + 1)
+            for row, character in enumerate(part.schedule.characters)
+        )
+        schedule = replace(
+            schedule,
+            characters=schedule.characters + characters,
+            flashes=np.concatenate([schedule.flashes, flashes]),
+        )
+    return Epochs(
+        data=np.concatenate([part.data for part in parts]) if parts[1:] else first.data,
+        schedule=schedule,
+        features=first.features,
+        lost=[loss for part in parts for loss in part.lost],
+        warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+        simulated=any(part.simulated for part in parts),
+    )

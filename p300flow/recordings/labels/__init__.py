@@ -1,0 +1,1 @@
+"""From flashes to characters, repetitions and targets."""

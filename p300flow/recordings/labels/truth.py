@@ -1,0 +1,148 @@
+"""Which cell each character was meant to be, from the target flags and the text."""
+
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.errors import InputError, counted
+from p300flow.paradigm.layout import Layout
+from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.recordings.labels.design import Hints
+from p300flow.recordings.recording import Recording
+
+_SPACES = {"_": " ", " ": "_"}
+
+
+def _spellings(layout: Layout, shown_as: Mapping[str, str]) -> dict[str, int]:
+    """Every way to write each cell. What a cell types wins over labels and other cases."""
+    exact = {symbol: layout.cells.index(symbol) for symbol in layout.cells if symbol}
+    labels = {label: exact[typed] for label, typed in shown_as.items() if typed in exact}
+    loose = {
+        variant: cell
+        for symbol, cell in exact.items()
+        for variant in (
+            symbol.lower(),
+            symbol.upper(),
+            symbol.capitalize(),
+            _SPACES.get(symbol, symbol),
+        )
+    }
+    return loose | {label: cell for label, cell in labels.items() if len(label) == 1} | exact
+
+
+def parse_text(text: str, layout: Layout, shown_as: Mapping[str, str]) -> list[int]:
+    """The fewest cells that write `text`."""
+    spellings = _spellings(layout, shown_as)
+    if " " not in spellings and any(len(symbol) > 1 for symbol in layout.cells):
+        gaps = (" ",) if "," in spellings else (" ", ",", ", ")  # as people write between words
+        spellings = {gap + w: cell for w, cell in spellings.items() for gap in gaps} | spellings
+    text = unicodedata.normalize("NFC", text)
+    paths: dict[int, list[int]] = {0: []}
+    for start in range(len(text)):
+        if start not in paths:
+            continue
+        for spelling, cell in spellings.items():
+            stop = start + len(spelling)
+            if text.startswith(spelling, start) and (
+                stop not in paths or len(paths[start]) + 1 < len(paths[stop])
+            ):
+                paths[stop] = [*paths[start], cell]
+    if len(text) not in paths:
+        raise InputError(
+            f'the text "{text}" has "{text[max(paths)]}", which is not in the matrix. '
+            "Correct the text, or set `matrix` for the data set."
+        )
+    return paths[len(text)]
+
+
+def flagged_cell(flashes: Array, layout: Layout, number: int) -> int:
+    """The cell that the target flags of one character point to, in every repetition."""
+    flashes = flashes[flashes["target"] != UNKNOWN]
+    if not layout.together:  # after a wrong first step, the second may have no target
+        flagged = flashes["level"][flashes["target"] == 1]
+        flashes = flashes[np.isin(flashes["level"], flagged)]
+    if len(flashes) == 0:
+        return UNKNOWN
+    flags = flashes["target"] == 1
+    votes = [
+        np.bincount(flashes["stimulus"][flags & (flashes["level"] == level)], minlength=size)
+        for level, size in enumerate(layout.sizes)
+    ]
+    choice = np.array([level.argmax() for level in votes])
+    wrong = flags != (flashes["stimulus"] == choice[flashes["level"]])
+    if wrong.any():
+        raise InputError(
+            f"the target flags of character {number}, repetition "
+            f"{flashes['repetition'][wrong][0] + 1}, do not mark the same one symbol "
+            "throughout. Check `matrix` and `first_codes`, or leave that character out with "
+            "`characters`."
+        )
+    if not all(level.any() for level in votes):  # its target flashes are all absent
+        return UNKNOWN
+    return int(np.ravel_multi_index(tuple(choice), layout.sizes))
+
+
+def _transposed(cell: int, layout: Layout) -> int:
+    row, column = layout.choices[cell]
+    return int(column * layout.sizes[1] + row)
+
+
+def _merged(flagged: Sequence[int], written: Sequence[int], layout: Layout) -> list[int]:
+    """The flagged cells, with the text filling in where there are no flags. They must agree."""
+    pairs = list(zip(flagged, written, strict=True))
+    merged = [text if flag == UNKNOWN else flag for flag, text in pairs]
+    if [layout.cells[cell] for cell in merged] == [layout.cells[cell] for cell in written]:
+        return merged
+    swapped = (
+        layout.together
+        and layout.sizes == (layout.sizes[0],) * 2
+        and all(flag == UNKNOWN or _transposed(flag, layout) == text for flag, text in pairs)
+    )
+    mend = (
+        "Rows and columns are swapped: change `first_codes` for the data set."
+        if swapped
+        else "Correct the sheet's `text`, or the data set's `matrix`."
+    )
+    raise InputError(
+        f'the text is "{layout.text(written)}", but the target flags spell '
+        f'"{layout.text(merged)}". {mend}'
+    )
+
+
+def true_cells(
+    recording: Recording,
+    hints: Hints,
+    layout: Layout,
+    flagged: list[int],
+    chosen: list[int],
+    n_characters: int,
+) -> list[int]:
+    """The cell of each of the `chosen` characters, which count from 1."""
+    known, is_part = UNKNOWN not in flagged, hints.characters or hints.runs
+    truth = flagged
+    # Flags that agree with the sheet outrank the header, which a run can stray from.
+    if recording.text and not (hints.text and known):
+        if known and layout.text(flagged) == recording.text:
+            return flagged
+        own = parse_text(recording.text, layout, recording.shown_as)
+        if max(chosen) > len(own) or (not is_part and len(own) != n_characters):
+            raise InputError(
+                f'its own text "{recording.text}" has {counted(len(own), "character")}, but it '
+                f"holds {n_characters}. If the run ended early, set `characters` to "
+                f"1-{min(n_characters, len(own))}; otherwise copy the file again."
+            )
+        truth = _merged(flagged, [own[number - 1] for number in chosen], layout)
+    if not hints.text or (known and layout.text(flagged) == hints.text):
+        return truth
+    written = parse_text(hints.text, layout, recording.shown_as)
+    if len(written) == n_characters:
+        written = [written[number - 1] for number in chosen]
+    if len(written) != len(chosen):
+        holds = "`characters` selects" if is_part else "the file holds"
+        raise InputError(
+            f'the text "{hints.text}" has {counted(len(written), "character")}, but {holds} '
+            f"{len(chosen)}. Correct the text, or set `characters`."
+        )
+    return _merged(truth, written, layout)

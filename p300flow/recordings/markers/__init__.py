@@ -1,0 +1,1 @@
+"""From the markers of a general recording to its flashes."""

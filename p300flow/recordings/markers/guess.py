@@ -1,0 +1,180 @@
+"""What the markers of a recording seem to mean."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.files.limits import STIMULI
+from p300flow.recordings.markers.names import compact, key, natural, numbered
+
+Roles = dict[str, list[str]]  # as the keys of `markers`
+
+_TARGET, _NONTARGET = re.compile(r"target"), re.compile(r"no[nt]?[-_]?target|standard")
+_FLAG_SOURCE = re.compile(r"(is)?target(flag)?|stim(ulus)?type|y")
+_FLASH_SOURCE = re.compile(r"flash(ing)?|stimulusbegin")
+_OFFSETS = (10, 12, 16, 20, 30, 32, 40, 50, 64, 100, 128, 200, 256, 1000)
+_EVEN = 0.75  # each repetition shows each stimulus once, so their counts are all but equal
+_EXPLAINED = 0.95
+
+
+@dataclass(frozen=True)
+class Guess:
+    roles: Roles = field(default_factory=dict)
+    is_plain: bool = False  # otherwise it is only a draft, for the user to check
+
+
+def names_flag(name: str) -> bool:
+    return bool(_TARGET.search(key(name)) or _NONTARGET.search(key(name)))
+
+
+def _openvibe(counts: Counter[str]) -> Roles:
+    labels = [int(n) for n in counts if re.fullmatch(r"33[0-2]\d\d", n) and 33024 < int(n) < 33280]
+    flags = {"target": ["33285"], "nontarget": ["33286"]}
+    if not counts["32779"] and not (counts["33285"] and counts["33286"]):
+        return {}
+    if len(labels) < 2:
+        return flags | ({"flash": ["32779"]} if counts["32779"] else {})
+    return flags | {
+        "stimuli": [str(label) for label in range(33025, max(labels) + 1)],
+        "flash": ["32779"] if counts["32779"] else [],
+        "character": ["32773"] if counts["32773"] > 1 else [],
+    }
+
+
+def _flags(source: str, counts: Counter[str]) -> Roles:
+    if _FLAG_SOURCE.fullmatch(re.sub(r"[\W_]", "", key(source))):
+        for yes, no in (("1", "0"), ("1", "-1"), ("true", "false"), ("yes", "no"), ("2", "1")):
+            if (
+                counts[yes]
+                and set(counts) <= {yes, no}
+                and (yes != "2" or counts[no] > counts[yes])
+            ):
+                return {"target": [yes], "nontarget": [no] if counts[no] else []}
+    target = [name for name in counts if _TARGET.fullmatch(name)]
+    nontarget = [name for name in counts if _NONTARGET.fullmatch(name)]
+    return {"target": target, "nontarget": nontarget} if target else {}
+
+
+def _candidates(counts: Counter[str]) -> Iterator[tuple[list[str], list[str]]]:
+    """Numbered markers that may be the stimuli, and those that may be the same as targets."""
+    families: dict[tuple[str, str], Counter[int]] = {}
+    for name, count in counts.most_common(2 * STIMULI):
+        if parts := numbered(name):
+            families.setdefault(parts[0], Counter())[parts[1]] = count
+    commonest = sorted(families, key=lambda around: -families[around].total())[:4]
+
+    def names(around: tuple[str, str], totals: Counter[int], offset: int = 0) -> list[str]:
+        common = {number for number, count in totals.items() if 2 * count >= max(totals.values())}
+        first = last = 0 if 0 in common and totals[0] * _EVEN <= totals[1] else 1
+        while last in common or last == first:
+            last += 1
+        return [f"{around[0]}{number + offset}{around[1]}" for number in range(first, last)]
+
+    def low(around: tuple[str, str], top: int = STIMULI) -> Counter[int]:
+        numbers = families[around]
+        usual = 2 * np.median(list(numbers.values()))  # a marker for every flash is no stimulus
+        return Counter({n: min(c, int(usual)) for n, c in numbers.items() if n <= top} or {1: 0})
+
+    for around in commonest:
+        yield names(around, low(around)), []
+        for offset in _OFFSETS:
+            upper = {n - offset: c for n, c in families[around].items() if offset < n <= 2 * offset}
+            if upper:
+                totals = low(around, offset) + Counter(upper)
+                yield names(around, totals), names(around, totals, offset)
+        for other in commonest:
+            own, theirs = "".join(around).strip("_-/:"), "".join(other).strip("_-/:")
+            if own in ("r", "row") and theirs in ("c", "col", "column"):
+                rows, columns = names(around, low(around)), names(other, low(other))
+                if len(rows) == len(columns):
+                    yield rows + columns, []
+            elif other != around and _TARGET.search(theirs) and not _NONTARGET.search(theirs):
+                totals = low(around) + low(other)
+                yield names(around, totals), names(other, totals)
+
+
+def _is_shuffled(sequence: list[str], stimuli: list[str], as_targets: list[str]) -> bool:
+    """A counter of flashes is as even as the codes, but in order."""
+    codes = {name: code for names in (stimuli, as_targets) for code, name in enumerate(names)}
+    steps = np.diff([codes[name] for name in sequence if name in codes]) % len(stimuli)
+    return bool(np.mean(steps == 1) < 0.9)
+
+
+def _is_busy(sequence: list[str], most: int) -> bool:
+    """A source that seldom changes numbers runs, characters or repetitions, and not flashes."""
+    return 4 * sum(a != b for a, b in pairwise(sequence)) >= most
+
+
+def _numbered_stimuli(sequence: list[str], counts: Counter[str]) -> Guess:
+    ranked = []
+    for stimuli, as_targets in _candidates(counts):
+        totals = np.array([counts[name] for name in stimuli])
+        flagged = np.array([counts[name] for name in as_targets] or 0)
+        totals = totals + flagged
+        if len(stimuli) > 1 and totals.min() > 1 and 2 * flagged.sum() <= totals.sum():
+            ranked.append((totals.min() / totals.max(), totals.sum(), stimuli, as_targets))
+    # The most markers that it explains, less those by which the stimuli are uneven.
+    even = [one for one in ranked if one[0] >= _EVEN]
+    if not even:
+        return Guess()
+    _, explained, stimuli, as_targets = max(even, key=lambda one: one[0] * one[1])
+    flags = (name for name in counts if _TARGET.fullmatch(name) or _NONTARGET.fullmatch(name))
+    others_total = counts.total() - sum(counts[name] for name in flags)
+    is_plain = explained >= _EXPLAINED * others_total and _is_shuffled(
+        sequence, stimuli, as_targets
+    )
+    return Guess({"stimuli": stimuli, "target_stimuli": as_targets}, is_plain)
+
+
+def _draft(counts: Counter[str]) -> Roles:
+    """The largest set of equally common markers."""
+    common = counts.most_common(STIMULI)
+    sets = [[name for name, count in common if _EVEN * top <= count <= top] for _, top in common]
+    sets = [names for names in sets if len(names) > 2 and counts[names[-1]] > 1]
+    if sets:
+        stimuli = max(sets, key=lambda names: sum(counts[name] for name in names))
+        if 3 * sum(counts[name] for name in stimuli) > counts.total():
+            return {"stimuli": sorted(stimuli, key=lambda n: (not n.startswith("r"), natural(n)))}
+    return {}
+
+
+def _two_classes(counts: Counter[str]) -> Roles:
+    common = counts.most_common(2)
+    if len(common) > 1 and common[0][1] >= 2 * common[1][1] > 2:
+        return {"target": [common[1][0]], "nontarget": [common[0][0]]}
+    return {}
+
+
+def guess(marks: Mapping[str, Array]) -> Guess:
+    sequences = {source: [key(name) for name in own["name"]] for source, own in marks.items()}
+    counts = {source: Counter(sequence) for source, sequence in sequences.items()}
+
+    def written(source: str, roles: Roles) -> Roles:
+        prefix = f"{source}=" if len(marks) > 1 else ""
+        return {
+            role: [prefix + e for e in compact(names)] for role, names in roles.items() if names
+        }
+
+    for source in marks:
+        if roles := _openvibe(counts[source]):
+            return Guess(written(source, roles), True)
+    flags = next((written(s, own) for s in marks if (own := _flags(s, counts[s]))), {})
+    for source in marks:
+        if _FLASH_SOURCE.fullmatch(key(source)) and set(counts[source]) == {"1"}:
+            flags |= written(source, {"flash": ["1"]})
+    most = max(map(len, sequences.values()), default=0)
+    busy = [source for source in marks if _is_busy(sequences[source], most)]
+    guesses = [(s, _numbered_stimuli(sequences[s], counts[s])) for s in busy]
+    guesses += [(s, Guess(_draft(counts[s]))) for s in busy]
+    for source, one in sorted(guesses, key=lambda pair: not pair[1].is_plain):
+        if "stimuli" in one.roles:
+            return Guess(written(source, one.roles) | flags, one.is_plain)
+    if "target" in flags and len(flags) > 1:
+        return Guess(flags, True)
+    drafts = (written(source, _two_classes(counts[source])) for source in marks)
+    return Guess(next(filter(None, drafts), {}))

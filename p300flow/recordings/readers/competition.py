@@ -1,0 +1,61 @@
+"""The layouts of BCI Competition II, set IIb, and of Competition III, set II."""
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.errors import InputError
+from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate
+from p300flow.recordings.readers.states import ends_while_flashing, events_from_states, joined_runs
+from p300flow.recordings.recording import Recording, numbered_channels
+from p300flow.study.settings.reading import Reading
+
+_RATE = 240.0
+_CHANNELS = (
+    "FC5 FC3 FC1 FCz FC2 FC4 FC6 C5 C3 C1 Cz C2 C4 C6 CP5 CP3 CP1 CPz CP2 CP4 CP6 Fp1 Fpz Fp2 "
+    "AF7 AF3 AFz AF4 AF8 F7 F5 F3 F1 Fz F2 F4 F6 F8 FT7 FT8 T7 T8 T9 T10 TP7 TP8 P7 P5 P3 P1 Pz "
+    "P2 P4 P6 P8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz"
+)
+_STATES = ("StimulusType", "Flashing", "PhaseInSequence")
+
+
+def _stretches(variables: Struct, name: str) -> tuple[Array, list[Array | None]]:
+    """The signal as (stretches, samples, channels), and the states as (stretches, samples)."""
+    signal, code = numbers(variables, name), numbers(variables, "StimulusCode")
+    signal = signal[..., None] if signal.shape == code.shape else signal
+    if signal.shape[:-1] != code.shape or code.ndim > 2:
+        raise InputError(
+            f"`StimulusCode` does not have one value for each sample of `{name}`. Export it "
+            f"again, with the channels along the last axis of `{name}`."
+        )
+    states = [code, *(state(variables, key, code.shape, "sample") for key in _STATES)]
+    signal = signal[None] if code.ndim == 1 else signal
+    return signal, [None if values is None else np.atleast_2d(values) for values in states]
+
+
+def read_competition(variables: Struct, reading: Reading) -> Recording:
+    is_third = "Signal" in variables
+    signal, states = _stretches(variables, "Signal" if is_third else "signal")
+    names, rate = tuple(_CHANNELS.split()), stated_rate(variables) or reading.sampling_rate
+    is_original = signal.shape[2] == len(names)
+    guessed = f"it states no rate, and {_RATE:g} Hz was assumed; set `sampling_rate`"
+    warnings = () if rate or is_original else (guessed,)
+    rate = rate or _RATE
+    runs = []
+    for place in range(len(signal)):
+        code, flag, flashing, phase = (None if s is None else s[place] for s in states)
+        runs.append(events_from_states(rate, np.asarray(code), flag, flashing, phase))
+    events = joined_runs(runs, [signal.shape[1] / rate] * len(signal))
+    if is_third and states[-1] is None and signal.shape[0] > 1:
+        events["block"] = events["segment"]
+    return Recording(
+        format="competition3" if is_third else "competition2",
+        sampling_rate=rate,
+        channels=names if is_original else numbered_channels(signal.shape[2]),
+        unit="unknown",
+        segments=list(signal),
+        events=events,
+        first_codes="columns",
+        text=text if isinstance(text := variables.get("TargetChar"), str) else None,
+        cut_short=ends_while_flashing(phase, runs[-1]),
+        warnings=warnings,
+    )

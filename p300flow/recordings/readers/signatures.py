@@ -1,0 +1,87 @@
+"""The registry of readers by the first bytes of their files, and the files that go with each."""
+
+import glob
+import os
+import re
+from pathlib import Path
+
+from p300flow.files.limits import HEADER_BYTES
+from p300flow.files.sample_columns import Header, find_header
+from p300flow.files.text import unicode_encoding
+
+_MNE = "mne_raw"
+# Named, not imported: MNE and SciPy are slow to load, and a job reruns only for its own reader.
+_FORMATS = {
+    "bci2000": (rb"BCI2000V=|HeaderLen=", "bci2000"),
+    "matlab": (rb"MATLAB ", "matlab"),
+    "fif": (rb"\x00\x00\x00\x64\x00\x00\x00\x1f", _MNE),
+    "edf": (rb"0 {7}", _MNE),
+    "bdf": (rb"\xffBIOSEMI", _MNE),
+    "gdf": (rb"GDF \d", _MNE),
+    "brainvision": (rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]* Header File", _MNE),
+    "xdf": (rb"XDF:", "xdf"),
+}
+_TABLE_START = 2**17
+
+
+def first_bytes(path: Path, count: int = 256) -> bytes:
+    with path.open("rb") as file:
+        return file.read(count)
+
+
+def table_header(path: Path) -> tuple[Header, str] | None:
+    """The header and the encoding of a table of samples."""
+    start = first_bytes(path, _TABLE_START)
+    encoding = unicode_encoding(start)
+    text = start.decode(encoding, errors="replace")
+    if encoding == "utf-8" and "\ufffd" in text[:-3]:
+        encoding, text = "cp1252", start.decode("cp1252", errors="replace")
+    header = None if "\0" in text else find_header(re.split(r"\r\n?|\n", text))
+    return (header, encoding) if header else None
+
+
+def format_of(path: Path) -> str | None:
+    start = first_bytes(path)
+    known = next((name for name, (mark, _) in _FORMATS.items() if re.match(mark, start)), None)
+    if known or not (table := table_header(path)):
+        return known
+    # Tables of events, sheets and BIDS's lists of subjects have numbers too.
+    is_list = {"onset", "path", "participant_id"} & set(map(str.lower, table[0].names))
+    return None if is_list else "csv"
+
+
+def reader_of(path: Path) -> str | None:
+    """The name of the module that reads this file."""
+    kind = format_of(path)
+    return (
+        kind and f"p300flow.recordings.readers.{_FORMATS[kind][1] if kind in _FORMATS else 'table'}"
+    )
+
+
+def sidecar(recording: Path, kind: str) -> Path | None:
+    """`sub-1_events.tsv` for `sub-1_eeg.edf`, and `run_events.tsv` for `run.edf`."""
+    stem = recording.stem.removesuffix("_eeg")
+    paths = (recording.with_name(f"{stem}{mark}{kind}.tsv") for mark in "_.")
+    return next((path for path in paths if os.path.isfile(path)), None)
+
+
+def brainvision_header(path: Path) -> dict[str, str]:
+    with path.open("rb") as file:
+        raw = file.read(HEADER_BYTES)
+    text = raw.decode("utf-8" if b"codepage=utf-8" in raw.lower() else "cp1252", errors="replace")
+    pairs = re.findall(r"^(\w+) *=(.*)", text, re.MULTILINE)
+    return {name.lower(): value.strip() for name, value in reversed(pairs)}
+
+
+def companions(path: Path) -> list[Path]:
+    found = [sidecar(path, "events"), sidecar(path, "channels")]
+    ending, stem = path.suffix.lower(), glob.escape(path.stem)
+    if ending == ".vhdr":
+        header = brainvision_header(path)
+        found += [path.parent / header.get(name, "") for name in ("datafile", "markerfile")]
+        found.append(path.with_suffix(".vmrk"))
+    elif ending == ".set":
+        found.append(path.with_suffix(".fdt"))
+    elif ending == ".fif":  # MNE saves a large file in parts
+        found += sorted(path.parent.glob(f"{stem}-[0-9].fif"))
+    return list(dict.fromkeys(other for other in found if other and os.path.isfile(other)))

@@ -1,0 +1,57 @@
+"""The figures of one group of subjects."""
+
+from pathlib import Path
+
+from p300flow.reporting.figures.curves import (
+    Colours,
+    draw_boosts,
+    draw_by_repetitions,
+    draw_calibration,
+)
+from p300flow.reporting.figures.gallery import Gallery
+from p300flow.reporting.figures.methods import draw_stopping, draw_subjects
+from p300flow.reporting.figures.selection import draw_frequency
+from p300flow.reporting.pictures import Picture
+from p300flow.reporting.results import METHOD, Group, by, curves_to_draw
+from p300flow.reporting.tables import channel_frequency
+from p300flow.reporting.wording import place
+from p300flow.study.study import folder_name
+
+_SERIES = ("made_from", "series", "boost")
+
+
+def draw_group(folder: str, group: Group, colours: Colours) -> list[Picture]:
+    own = Path(folder, *map(folder_name, group.names.values()))
+    gallery, tables = Gallery(own, group.label, group.simulated), group.tables
+    accuracy, finals = curves_to_draw(tables["accuracy"]), group.distinct(group.finals)
+    for measure in ("accuracy", "itr"):
+        draw_by_repetitions(gallery, accuracy, measure, group.chance, colours)
+    draw_stopping(gallery, group, colours)
+    if len(by(finals, *METHOD)) > 1:
+        for measure in ("accuracy", "itr"):
+            draw_subjects(gallery, finals, measure, group.chance, colours)
+    if len(group.units) > 1:
+        draw_calibration(gallery, tables["calibration_curve"], group.chance, colours)
+        if tables["selected_channels"]:
+            draw_frequency(gallery, channel_frequency(tables["selected_channels"]))
+    return gallery.pictures
+
+
+def draw_control_groups(folder: str, groups: list[Group], colours: Colours) -> list[Picture]:
+    """Pseudo-real controls that differ only in their boost make one figure."""
+    rows = [
+        row | {"chance": group.chance} | {name: group.units[0][name] for name in _SERIES}
+        for group in groups
+        if group.units[0]["boost"] is not None
+        for row in group.finals
+    ]
+    pictures = []
+    for number, own in enumerate(
+        by(rows, "dataset", "made_from", "protocol", "series").values(), 1
+    ):
+        if len(by(own, "boost")) > 1:
+            owner = place(own[0]["dataset"], None, own[0]["made_from"])
+            gallery = Gallery(Path(folder, folder_name(own[0]["dataset"])), owner, simulated=True)
+            draw_boosts(gallery, f"accuracy_by_boost-{number}", own, own[0]["chance"], colours)
+            pictures += gallery.pictures
+    return pictures

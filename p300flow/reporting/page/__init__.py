@@ -1,0 +1,1 @@
+"""The page itself: its blocks, template, style and script."""

@@ -1,0 +1,170 @@
+"""A study's tables, arranged by group of subjects and by method."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+from p300flow.errors import counted
+from p300flow.files.tsv import read_tsv
+from p300flow.reporting.wording import DOT, PROTOCOLS, place
+
+Row = dict[str, Any]
+Tables = Mapping[str, list[Row]]
+Method = tuple[str, str]  # a decoder and a decision
+
+UNIT = ("dataset", "subject", "condition")
+GROUP = ("dataset", "condition", "protocol")
+METHOD = ("decoder", "decision")
+# These can hold a user's text, which must never be taken for a number.
+_TEXT = {*UNIT, "truth", "spelled", "file", "recording", "channel", "channels", "components"}
+_TEXT |= {"label", "predicted", "mixture"}
+
+
+def _value(cell: str) -> Any:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(cell)
+    return {"": None, "true": True, "false": False}.get(cell, cell)
+
+
+def read_tables(paths: Iterable[str]) -> dict[str, list[Row]]:
+    return {
+        Path(path).stem: [
+            {column: cell if column in _TEXT else _value(cell) for column, cell in row.items()}
+            for row in read_tsv(path)
+        ]
+        for path in paths
+    }
+
+
+def key(row: Mapping[str, Any], columns: Iterable[str]) -> tuple[Any, ...]:
+    return tuple(row[column] for column in columns)
+
+
+def by(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
+    """Rows by their value in one column, or by their values in several, in the order met."""
+    found: dict[Any, list[Row]] = {}
+    for row in rows:
+        found.setdefault(key(row, columns) if columns[1:] else row[columns[0]], []).append(row)
+    return found
+
+
+def known(rows: Iterable[Row], column: str = "accuracy") -> list[Row]:
+    return [row for row in rows if row[column] is not None]
+
+
+def final_rows(tables: Tables) -> list[Row]:
+    """One row for each subject and method, in which `stops` tells the two kinds apart.
+
+    A fixed decision counts at the most repetitions that half of its characters have, so that
+    one long character cannot stand for a whole text.
+    """
+    rows = []
+    for own in by(known(tables.get("accuracy", [])), *UNIT, *METHOD).values():
+        most = max(row["n_characters"] for row in own)
+        common = [row for row in own if 2 * row["n_characters"] >= most]
+        rows.append(max(common, key=lambda row: row["repetitions"]) | {"stops": False})
+    return rows + [row | {"stops": True} for row in known(tables.get("stopping", []))]
+
+
+def twins(accuracy: list[Row]) -> set[Method]:
+    """The `erp_avg` of each decoder for which it only repeats `dv_avg`, as for linear ones."""
+    columns = (*UNIT, "repetitions", "accuracy", "block_accuracy")
+    curves = {m: [key(row, columns) for row in own] for m, own in by(accuracy, *METHOD).items()}
+    return {m for m in curves if m[1] == "erp_avg" and curves[m] == curves.get((m[0], "dv_avg"))}
+
+
+def curves_to_draw(accuracy: list[Row]) -> list[Row]:
+    """Twins stay if another decoder has an `erp_avg` of its own, to stand beside it."""
+    repeated = twins(known(accuracy))
+    rest = [row for row in accuracy if key(row, METHOD) not in repeated]
+    return accuracy if "erp_avg" in by(rest, "decision") else rest
+
+
+@dataclass
+class Group:
+    """The subjects that are averaged: one data set, one condition, one protocol."""
+
+    dataset: str
+    condition: str
+    protocol: str
+    units: list[Row] = field(default_factory=list)
+    tables: dict[str, list[Row]] = field(default_factory=dict)
+
+    @property
+    def names(self) -> Row:
+        return dict(zip(GROUP, key(vars(self), GROUP), strict=True))
+
+    @property
+    def title(self) -> str:
+        return place(self.dataset, None, self.condition)
+
+    @property
+    def label(self) -> str:
+        """For where `aside` is not shown."""
+        return self.title + (f" ({PROTOCOLS['cv']})" if self.protocol == "cv" else "")
+
+    @property
+    def is_compared(self) -> bool:
+        """Controls are not, and a group of unknown text has nothing to compare."""
+        return not self.is_control and bool(self.finals or known(self.tables["auc"], "auc"))
+
+    @property
+    def anchor(self) -> str:
+        return f"with-{self.units[0]['anchor']}"
+
+    @property
+    def aside(self) -> str:
+        return counted(len(self.units), "subject") + DOT + PROTOCOLS[self.protocol]
+
+    @property
+    def is_control(self) -> bool:
+        return bool(self.units[0]["control"])
+
+    @property
+    def simulated(self) -> bool:
+        return any(unit["simulated"] for unit in self.units)
+
+    @property
+    def chance(self) -> float:
+        return fmean(1 / max(unit["n_symbols"], 1) for unit in self.units)
+
+    @cached_property
+    def finals(self) -> list[Row]:
+        return final_rows(self.tables)
+
+    @cached_property
+    def twins(self) -> set[Method]:
+        return twins(known(self.tables["accuracy"]))
+
+    def distinct(self, rows: Iterable[Row]) -> list[Row]:
+        return [row for row in rows if key(row, METHOD) not in self.twins]
+
+
+def tables_by_unit(tables: Tables) -> dict[tuple[str, ...], dict[str, list[Row]]]:
+    found: dict[tuple[str, ...], dict[str, list[Row]]] = {}
+    for name, rows in tables.items():
+        for names, own in by((row for row in rows if "subject" in row), *UNIT).items():
+            found.setdefault(names, {table: [] for table in tables})[name] = own
+    return found
+
+
+def groups_of(units: list[Row]) -> list[Group]:
+    """Each of `units` holds its own rows as `tables`."""
+    return [
+        Group(
+            dataset,
+            condition,
+            protocol,
+            units=own,
+            tables={
+                name: [row for unit in own for row in unit["tables"][name]]
+                for name in own[0]["tables"]
+            },
+        )
+        for (dataset, condition, protocol), own in by(units, *GROUP).items()
+    ]

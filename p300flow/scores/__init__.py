@@ -1,1 +1,0 @@
-"""Scores, and the folds that keep them honest."""

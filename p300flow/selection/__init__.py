@@ -1,1 +1,0 @@
-"""Perseh and Kiamini's channel selection, and the features that it shares with wavelet BLDA."""

@@ -1,1 +1,0 @@
-"""What a speller shows: its layout and its flashes."""

@@ -1,0 +1,32 @@
+"""Fit the score vector of `osbf` or `osbf_stop`."""
+
+from dataclasses import asdict
+from typing import Any
+
+from p300flow.decoders.scores import Scores
+from p300flow.spelling.programs.problem import Problem
+from p300flow.spelling.programs.search import WIDEST_SEARCH, search
+from p300flow.spelling.score_based import quartiles_of, zones_of
+
+
+def problem_of(calibration: Scores, stopping: bool, score_bounds: list[int]) -> Problem:
+    zones = zones_of(calibration, quartiles_of(calibration))
+    return Problem.build(zones, calibration.schedule, stopping, *score_bounds)
+
+
+def calibrate(
+    calibration: Scores,
+    stopping: bool,
+    score_bounds: list[int],
+    solver: str | None,
+    time_limit_s: float,
+) -> dict[str, Any]:
+    problem = problem_of(calibration, stopping, score_bounds)
+    if solver is None and problem.widest <= WIDEST_SEARCH:
+        record = asdict(search(problem))
+    else:
+        from p300flow.spelling.programs.milp import solve
+
+        record = asdict(solve(problem, solver or "HiGHS", time_limit_s))
+    parameters = {name: record.pop(name) for name in ("scores", "threshold")}
+    return {"parameters": parameters | {"quartiles": quartiles_of(calibration)}} | record

@@ -1,1 +1,0 @@
-"""Measures, and the rows of the result tables."""

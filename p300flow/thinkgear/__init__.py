@@ -1,1 +1,0 @@
-"""NeuroSky's ThinkGear protocol."""

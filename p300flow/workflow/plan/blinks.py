@@ -1,0 +1,168 @@
+"""The inputs and settings of each blink job, as functions of its wildcards."""
+
+import zlib
+from typing import Any
+
+from p300flow.errors import InputError
+from p300flow.neurosky.sheet import BLINK_UNIT, BlinkUnit, blink_units
+from p300flow.study.settings.blinks import BlinkDataset
+from p300flow.study.settings.mixtures import columns_of
+from p300flow.study.study import Study, folder_name
+from p300flow.workflow.plan.changes import checksums
+from p300flow.workflow.plan.resources import size_mb
+from p300flow.workflow.runtime.job import stop
+
+Wildcards = Any
+Values = dict[str, Any]
+
+
+class BlinkPlan:
+    def __init__(self, study: Study) -> None:
+        self.config, self.settings = study.config, study.config.blink_settings
+        units = blink_units(self.config.blinks, study.path.parent)
+        self.units = {unit.folder: unit for unit in units}
+        files = [
+            path
+            for unit in units
+            if not self._dataset(unit).simulate
+            for row in unit.rows
+            for path in (row.path, row.labels)
+            if path
+        ]
+        self.checksums = checksums(files, kind="blinks")
+        self.mixtures = {
+            name: columns_of(**mixture) for name, mixture in self.settings.mixture_table().items()
+        }
+        trained = [model for model in self.config.blink_models if model != "counter"]
+        for unit in units:
+            unit.refuse_repeats(self.checksums, self._dataset(unit).window_s)
+            if trained and not any(row.label or row.labels for row in unit.rows_of("train")):
+                raise InputError(
+                    f"{unit.rows[0].place}: {unit.place} has no train row with a `label` or "
+                    f"`labels`, which `{trained[0]}` needs. Add one, use `p300flow label`, or set "
+                    "`blink_models: [counter]`."
+                )
+
+    @classmethod
+    def load(cls, study: Study) -> "BlinkPlan":
+        """Read and check the sheets, or end the program with the reason."""
+        try:
+            return cls(study)
+        except InputError as error:
+            stop(str(error))
+
+    def _dataset(self, unit: BlinkUnit) -> BlinkDataset:
+        return self.config.blinks[unit.names["dataset"]]
+
+    def _unit(self, wildcards: Wildcards) -> BlinkUnit:
+        return self.units[BLINK_UNIT.format(**dict(wildcards.items()))]
+
+    def simulation(self, wildcards: Wildcards) -> Values:
+        unit = self._unit(wildcards)
+        dataset, subject = self._dataset(unit), unit.names["subject"]
+        assert dataset.simulate
+        name = f"{subject} {wildcards.split} {wildcards.number}"
+        return {
+            "height": dataset.simulate.subjects[subject],
+            "window_s": dataset.window_s,
+            "seed": [self.config.seed, zlib.crc32(name.encode())],
+        }
+
+    def simulated_files(self, wildcards: Wildcards) -> list[str]:
+        """A user's own files count by their checksums in the settings instead."""
+        unit = self._unit(wildcards)
+        rows = unit.rows_of(wildcards.split) if self._dataset(unit).simulate else []
+        return [str(path) for row in rows for path in (row.path, row.labels)]
+
+    def window_settings(self, wildcards: Wildcards) -> Values:
+        unit = self._unit(wildcards)
+        rows = [
+            {
+                "name": row.name,
+                "path": str(row.path),
+                "label": row.label,
+                "labels": row.labels and str(row.labels),
+                "checksums": [self.checksums.get(path) for path in (row.path, row.labels) if path],
+            }
+            for row in unit.rows_of(wildcards.split)
+        ]
+        keys = {"window_s", "channel", "sampling_rate"}
+        return {"rows": rows} | self._dataset(unit).model_dump(include=keys)
+
+    def window_memory(self, wildcards: Wildcards, attempt: int) -> int:
+        """Text takes some tens of times its size while it is parsed, one file at a time."""
+        rows = self._unit(wildcards).rows_of(wildcards.split)
+        sizes = [row.path.stat().st_size / 1e6 for row in rows if row.path in self.checksums]
+        return round(attempt * (600 + 40 * max(sizes, default=0) + 4 * sum(sizes)))
+
+    def training_files(self, wildcards: Wildcards) -> Values:
+        unit = self._unit(wildcards)
+        kinds = ["windows"] if wildcards.model == "counter" else ["windows", "features"]
+        files = {kind: f"{unit.folder}/{kind}/train.parquet" for kind in kinds}
+        return files if unit.rows_of("train") else {}
+
+    def place(self, wildcards: Wildcards) -> Values:
+        return {"place": self._unit(wildcards).place}
+
+    def fit_settings(self, wildcards: Wildcards) -> Values:
+        settings = self.settings
+        search = {
+            "mixtures": self.mixtures,
+            "n_folds": settings.folds,
+            "n_searches": settings.n_searches if settings.search == "random" else None,
+            "metric": settings.metric,
+            # Accuracy is the same under any average, and must not be searched again for another.
+            "average": "weighted" if settings.metric == "accuracy" else settings.average,
+            "seed": self.config.seed,
+        }
+        training = {
+            "kind": wildcards.model,
+            "window_s": self._dataset(self._unit(wildcards)).window_s,
+            "choices": getattr(settings, wildcards.model).model_dump(),
+            "search": None if wildcards.model == "counter" else search,
+        }
+        return {"training": training} | self.place(wildcards)
+
+    def fold_settings(self, wildcards: Wildcards) -> Values:
+        return self.fit_settings(wildcards) | {"n_folds": self.settings.folds}
+
+    @staticmethod
+    def threads(wildcards: Wildcards, input: Any) -> int:
+        """Small searches run in one process, and leave the other cores to other jobs."""
+        return 1 if wildcards.model == "counter" or size_mb(input) < 1.5 else 4
+
+    def export_settings(self, wildcards: Wildcards) -> Values:
+        return {"mixtures": {folder_name(name): own for name, own in self.mixtures.items()}}
+
+    def _for_each_model(self, pattern: str) -> dict[str, Values]:
+        return {
+            f"{folder}/{pattern.format(model=model, protocol=unit.protocol)}": unit.names
+            | {"model": model, "protocol": unit.protocol}
+            for folder, unit in self.units.items()
+            for model in self.config.blink_models
+        }
+
+    def _for_each_split(self, pattern: str) -> dict[str, Values]:
+        return {
+            f"{folder}/{pattern.format(split=split)}": unit.names | {"split": split}
+            for folder, unit in self.units.items()
+            for split in unit.splits
+        }
+
+    def table_inputs(self, wildcards: Wildcards) -> Values:
+        return {
+            "predictions": list(self._for_each_model("predictions/{model}-{protocol}.json")),
+            "rankings": list(self._for_each_model("rankings/{model}.json")),
+            "windows": list(self._for_each_split("windows/{split}.parquet")),
+        }
+
+    def table_settings(self, wildcards: Wildcards) -> Values:
+        return {
+            "model_names": list(self._for_each_model("{model}").values()),
+            "window_names": list(self._for_each_split("{split}").values()),
+            "average": self.settings.average,
+            "metric": self.settings.metric,
+        }
+
+    def exports(self) -> list[str]:
+        return list(self._for_each_split("mixtures/{split}")) if self.settings.export_csv else []

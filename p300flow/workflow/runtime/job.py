@@ -1,0 +1,87 @@
+"""Run a stage as a Snakemake job."""
+
+import errno
+import hashlib
+import logging
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NoReturn
+
+from p300flow.errors import InputError
+from p300flow.files.storage import write_text
+from p300flow.workflow.runtime.lock import join_run
+
+FAILURES = Path(".snakemake/p300flow/failures")
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+logger = logging.getLogger("p300flow")
+
+
+def stop(message: str) -> NoReturn:
+    """End Snakemake, which would dress any exception, SystemExit too, as a traceback."""
+    print(f"Error: {message}", file=sys.stderr, flush=True)
+    sys.stdout.flush()
+    os._exit(1)
+
+
+def disk_message(error: OSError, place: str) -> str:
+    mend = "Make room on the disk" if error.errno in NO_ROOM else "Check the disk"
+    return f"{error.filename or place}: {error.strerror or error}. {mend}, and run again."
+
+
+def _message_file(log: str) -> Path:
+    return FAILURES / hashlib.sha256(log.encode()).hexdigest()[:16]
+
+
+def leave_message(log: str, message: str) -> None:
+    """For the end of the run, which shows each message once."""
+    try:
+        write_text(_message_file(log), message)
+    except OSError:
+        print(f"Error: {message}", file=sys.stderr, flush=True)
+        with suppress(OSError):
+            _message_file(log).touch()  # an empty file, for "it was shown", may still fit
+
+
+def _fail(log: str, message: str) -> NoReturn:
+    leave_message(log, message)
+    with suppress(OSError):
+        logger.error(message)
+    sys.exit(1)
+
+
+def _open_log(log: str) -> None:
+    logging.raiseExceptions = False  # a full disk must not bury its own message
+    logging.basicConfig(
+        filename=log, filemode="w", encoding="utf-8", format="%(message)s", force=True
+    )
+    logging.captureWarnings(False)  # a worker has undone the last job's capture
+    logging.captureWarnings(True)
+    logger.setLevel(logging.INFO)
+
+
+def run(stage: Callable[..., None], snakemake: Any) -> None:
+    """Call `stage` with the job's named inputs, outputs and settings as its arguments."""
+    log, params = snakemake.log[0], snakemake.params
+    files = dict(snakemake.input.items()) | dict(snakemake.output.items())
+    if snakemake.resources.get("gpu"):
+        os.environ.setdefault("CUDA_VISIBLE_DEVICES", "0")  # a scheduler names its own
+    try:
+        join_run()
+        _message_file(log).unlink(missing_ok=True)  # of an earlier attempt
+        _open_log(log)
+        logger.info("%s, threads: %d", snakemake.rule, snakemake.threads)
+        stage(**files, **params.get("settings", {}), **params.get("untracked", {}))
+    except InputError as error:
+        _fail(log, str(error))
+    except OSError as error:
+        _fail(log, disk_message(error, log))
+    except MemoryError:
+        _fail(log, f"{log}: the job ran out of memory. Give it more, or use fewer channels.")
+    except Exception as error:
+        logger.exception("Unexpected fault")
+        _fail(log, f"{log}: an unexpected fault ({error!r}). Please report it with that log.")
+    logger.info("Wrote %s", ", ".join(snakemake.output))

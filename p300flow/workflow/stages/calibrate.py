@@ -1,0 +1,20 @@
+"""Calibration scores to fitted decisions."""
+
+from typing import Any
+
+from p300flow.decoders.scores import read_scores
+from p300flow.files.storage import sha256
+from p300flow.spelling.calibration import DECISION, calibrated_decision
+
+
+def calibrate(
+    model: str, calibrated: list[str], decisions: list[dict[str, Any]], **scores: list[str]
+) -> None:
+    """Each of `decisions` names the `scores` that it learns from."""
+    folds = {
+        kind: {fold: own for path in paths for fold, own in read_scores(path).items()}
+        for kind, paths in scores.items()
+    }
+    for path, decision in zip(calibrated, decisions, strict=True):
+        content = calibrated_decision(folds[decision["scores"]], **decision["settings"])
+        DECISION.write_json(path, {"decoder_sha256": sha256(model)} | content)

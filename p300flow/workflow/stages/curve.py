@@ -1,0 +1,45 @@
+"""Accuracy against the number of calibration characters."""
+
+from dataclasses import replace
+from typing import Any
+
+from p300flow.decoders.protocols import curve_counts, first_characters, outer_folds
+from p300flow.decoders.training import score_flashes
+from p300flow.errors import located
+from p300flow.recordings.epochs import read_epochs
+from p300flow.reporting.tables import write_outcome
+from p300flow.spelling.decisions import ScoreAverage
+from p300flow.spelling.measures import Evaluation
+from p300flow.workflow.stages.decode import checked_test, prepare
+
+
+def calibration_curve(
+    outcome: str,
+    names: dict[str, str],
+    n_folds: int,
+    counts: list[int] | None,
+    test: str | None = None,
+    **inputs: Any,
+) -> None:
+    training, everything = prepare(**inputs)
+    held_out, rows = read_epochs(test) if test else None, []
+    unlabelled = [0] if training.pool and training.selections is None else []
+    for count in unlabelled + curve_counts(everything, n_folds, not test, counts):
+        splits = (
+            [(0, first_characters(everything, count), held_out)]
+            if held_out
+            else outer_folds(everything, n_folds, count)
+        )
+        folds = {}
+        for fold, own, rest in splits:
+            with located(own.schedule.characters[0].file):
+                model = replace(training, calibration_characters=count).fit(own)
+            folds[fold] = score_flashes(model, checked_test(rest, model, own.schedule))
+        evaluation = Evaluation(folds, None, training.record["seed"])
+        point = names | {"calibration_characters": count, "auc": evaluation.auc_row()["auc"]}
+        if everything.schedule.layout.n_symbols:
+            accuracy = evaluation.rows(dict.fromkeys(folds, ScoreAverage()))["accuracy"]
+            rows += [point | row for row in accuracy]
+        else:
+            rows.append(point)
+    write_outcome(outcome, {"calibration_curve": rows})

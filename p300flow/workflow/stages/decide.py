@@ -1,0 +1,74 @@
+"""Held-out scores to characters, and to one subject's rows of the tables."""
+
+from collections import defaultdict
+from pkgutil import resolve_name
+from typing import Any
+
+from p300flow.decoders.model import read_model_header
+from p300flow.decoders.scores import read_scores
+from p300flow.reporting.tables import Tables, write_outcome
+from p300flow.spelling.calibration import DECISION, decisions_of, fits_of
+from p300flow.spelling.measures import Evaluation, Row, channel_rows
+
+
+def _score_vector_rows(stored: dict[str, Any]) -> list[Row]:
+    return [
+        dict(zip("abcde", fit["parameters"]["scores"], strict=True))
+        | {"fold": fold, "threshold": fit["parameters"]["threshold"]}
+        | {name: fit.get(name) for name in ("objective", "optimal", "gap")}
+        | {"solved_by": fit.get("solved_by", "fixed")}
+        for fold, fit in fits_of(stored).items()
+        if "scores" in fit["parameters"]
+    ]
+
+
+def _warnings(stored: dict[str, Any]) -> list[str]:
+    return [
+        f"{stored['decision']}: the score vector is not proved optimal (gap {fit['gap']:.3g})"
+        for fit in fits_of(stored).values()
+        if fit.get("optimal") is False
+    ]
+
+
+def decide(
+    scores: str,
+    averages: str,
+    calibrated: list[str],
+    model: str,
+    outcome: str,
+    names: dict[str, str],
+    rules: dict[str, str],
+    pause_s: float | None,
+    seed: int,
+    left_out: list[str],
+) -> None:
+    folds = read_scores(scores, averages)
+    measured_pause_s = next(iter(folds.values())).schedule.pause_s
+    evaluation = Evaluation(folds, measured_pause_s if pause_s is None else pause_s, seed)
+    stored = {content["decision"]: content for content in map(DECISION.read_json, calibrated)}
+    header = read_model_header(model)
+    training = header["training"]
+    warnings = [*left_out, *training["warnings"], *(w for f in folds.values() for w in f.warnings)]
+    tables: Tables = defaultdict(list)
+    if "repetitions" not in header:  # it scores single flashes
+        tables["auc"] = [names | evaluation.auc_row()]
+    for name, rows in training.get("tables", {}).items():
+        tables[name] = [names | row for row in rows]
+    if not next(iter(folds.values())).schedule.layout.n_symbols:
+        rules = {}
+        warnings.append("the flashes have no stimulus codes, so there is an AUC and no decision")
+    for decision, rule in rules.items():
+        if decision in stored:
+            own = evaluation.rows(decisions_of(rule, stored[decision]))
+            own["score_vectors"] = _score_vector_rows(stored[decision])
+            warnings += _warnings(stored[decision])
+        else:
+            own = evaluation.rows(dict.fromkeys(folds, resolve_name(rule)()))
+        if header.get("channel"):
+            own["channels"] = channel_rows(
+                evaluation, header["channel"], training["validation_auc"]
+            )
+        for name, rows in own.items():
+            tables[name] += [names | {"decision": decision} | row for row in rows]
+    tables["warnings"] = [names | {"decoders": names["decoder"], "warning": w} for w in warnings]
+    write_outcome(outcome, tables)

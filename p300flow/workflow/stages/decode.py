@@ -1,0 +1,108 @@
+"""Epochs to a model, and to its scores under each protocol."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from p300flow.decoders.linear.pool import read_pool
+from p300flow.decoders.model import Model, load_model, save_model
+from p300flow.decoders.networks.record import read_networks
+from p300flow.decoders.protocols import calibrations, first_characters, outer_folds, read_selections
+from p300flow.decoders.scores import read_scores, write_averages, write_scores
+from p300flow.decoders.training import Trainer, score_flashes, score_held_out, with_channels
+from p300flow.errors import InputError, located
+from p300flow.paradigm.layout import Layout
+from p300flow.paradigm.schedule import Schedule
+from p300flow.recordings.epochs import Epochs, conform, read_epochs, refuse_shared_flashes
+
+
+def refuse_other_design(test: Schedule, layout: Layout) -> None:
+    if test.layout.sizes != layout.sizes:
+        own, other = (" x ".join(map(str, side.sizes)) for side in (test.layout, layout))
+        raise InputError(
+            f"{test.characters[0].file} has {own} stimuli, but the calibration had {other}. "
+            "Set the data set's `matrix`, or give the files different conditions."
+        )
+
+
+def checked_test(test: Epochs, model: Model, trained_on: Schedule) -> Epochs:
+    """The test epochs as the model takes them, if they are fit to test it."""
+    refuse_other_design(test.schedule, trained_on.layout)
+    if model.features.channels != model.training["recorded_channels"]:
+        with located(test.schedule.characters[0].file):
+            test = with_channels(test, model.features.channels)
+    test = conform(test, model.features, trained_on.characters[0].file)
+    refuse_shared_flashes(test.schedule, trained_on, "so the test would see calibration data")
+    return test
+
+
+def score(model: str, epochs: str, calibration: str, scores: str, averages: str) -> None:
+    fitted, trained_on = load_model(model), read_scores(calibration)[0].schedule
+    held_out = {0: score_held_out(fitted, checked_test(read_epochs(epochs), fitted, trained_on))}
+    write_scores(scores, held_out)
+    write_averages(averages, held_out)
+
+
+def prepare(
+    epochs: str,
+    trainer: dict[str, Any],
+    selection: str | None = None,
+    pool: str | None = None,
+    outside_pool: dict[str, str] | None = None,
+    pool_sha256: str | None = None,
+) -> tuple[Trainer, Epochs]:
+    """`outside_pool` names the subject in a pool of this study."""
+    training, everything = Trainer(**trainer), read_epochs(epochs)
+    if selection:
+        training = replace(training, selections=read_selections(selection))
+    if pool:
+        whole, own = read_pool(pool), everything.schedule.flashes["fingerprint"]
+        with located(pool):
+            training = replace(training, pool=whole.without(outside_pool or {}, own))
+    return training, everything
+
+
+def fit(
+    model: str,
+    scores: str,
+    records: Sequence[str] = (),
+    networks: Sequence[str] = (),
+    **inputs: Any,
+) -> None:
+    """`records` describe the `networks` that other jobs have trained for this decoder."""
+    aids = {"networks": read_networks(records, 0), "folder": Path(model).parent} if networks else {}
+    training, everything = prepare(**inputs)
+    calibration = first_characters(everything, training.calibration_characters)
+    with located(calibration.schedule.characters[0].file):
+        fitted = training.fit(calibration, **aids)
+    save_model(model, fitted)
+    write_scores(scores, {0: score_flashes(fitted, calibration)})
+
+
+def cross_validate(
+    scores: str,
+    averages: str,
+    calibration: str,
+    n_folds: int,
+    records: Sequence[str] = (),
+    **inputs: Any,
+) -> None:
+    (training, everything), trained, held_out = prepare(**inputs), {}, {}
+    for fold, own, rest in outer_folds(everything, n_folds, training.calibration_characters):
+        aids = {"networks": read_networks(records, fold)} if records else {}
+        with located(own.schedule.characters[0].file):
+            fitted = training.fit(own, **aids)
+        trained[fold], found = score_flashes(fitted, own), score_held_out(fitted, rest)
+        failures = [f"fold {fold}: {text}" for text in fitted.training.get("failures", ())]
+        held_out[fold] = replace(found, warnings=found.warnings + failures)
+    write_scores(calibration, trained)
+    write_scores(scores, held_out)
+    write_averages(averages, held_out)
+
+
+def out_of_fold(scores: str, n_folds: int, nested: bool, **inputs: Any) -> None:
+    """With `nested`, also within the calibration characters of each fold of cross-validation."""
+    training, everything = prepare(**inputs)
+    sets = calibrations(everything, n_folds, training.calibration_characters, nested)
+    write_scores(scores, {fold: training.out_of_fold(own, n_folds) for fold, own in sets})

@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from planted import planted
+from sklearn.metrics import roc_auc_score
+
+from p300flow.decoders.linear.blda import BLDA
+from p300flow.decoders.linear.pool import Pool, join_pools, read_pool, write_pool
+from p300flow.decoders.linear.pooled import Pooled
+from p300flow.decoders.training import Trainer, with_channels
+from p300flow.errors import InputError
+
+HEIGHTS = [0.8, -0.5, 0, 0]
+
+
+def summary(subject, epochs, condition="default"):
+    weights = Pooled().fit(epochs.data, epochs.schedule.flashes["target"]).aligned_coef_
+    names = {"dataset": "lab", "subject": subject, "condition": condition}
+    return Pool(weights[None], [names | {"fingerprints": [ord(subject)]}], epochs.features)
+
+
+@pytest.fixture(scope="module")
+def pool():
+    return join_pools([summary(name, planted(HEIGHTS, seed=ord(name))) for name in "abcde"])
+
+
+def fit(epochs, pool, count=None):
+    return Trainer("pooled", "p300flow.decoders.linear.pooled:Pooled", {}, count, pool=pool).fit(
+        epochs
+    )
+
+
+def auc(model, heights=HEIGHTS, gain=1):
+    test = planted(heights, 30, seed=1)
+    return roc_auc_score(test.schedule.flashes["target"], model.score(test.data * gain))
+
+
+def test_a_pool_makes_up_for_short_calibration_in_any_unit(pool):
+    gain, own = np.array([[1e3], [2], [1e-2], [7]]), planted(HEIGHTS, 1)
+    own = replace(own, data=own.data * gain)
+    assert auc(fit(own, pool), gain=gain) > max(0.85, auc(BLDA().fit_model(own), gain=gain) + 0.05)
+
+
+def test_enough_calibration_outweighs_a_misleading_pool(pool):
+    other = [-0.8, 0.5, 0, 0]
+    assert auc(fit(planted(other, 1), pool, 0), other) < 0.2
+    assert auc(fit(planted(other, 40), pool), other) > 0.8
+
+
+def test_no_label_is_used_with_zero_characters(pool):
+    own = planted(HEIGHTS, 1)
+    flashes = own.schedule.flashes.copy()
+    flashes["target"] = np.roll(flashes["target"], 1)
+    wrong = replace(own, schedule=replace(own.schedule, flashes=flashes))
+    assert np.array_equal(fit(own, pool, 0).weights, fit(wrong, pool, 0).weights)
+    assert not np.allclose(fit(own, pool, 1).weights, fit(wrong, pool, 1).weights)
+
+
+def test_a_saved_pool_matches_channels_by_name(pool, tmp_path):
+    write_pool(tmp_path / "pool.npz", pool)
+    own = planted(HEIGHTS, 2)
+    reordered = fit(with_channels(own, ["E2", "E0", "E3", "E1"]), read_pool(tmp_path / "pool.npz"))
+    np.testing.assert_allclose(reordered.weights[[1, 3, 0, 2]], fit(own, pool).weights, atol=1e-5)
+
+
+def test_a_subject_is_left_out_in_every_condition_and_under_any_name(pool):
+    both = join_pools([pool, summary("a", planted(HEIGHTS), "tired")])
+    left = both.without({"dataset": "lab", "subject": "a"}, np.array([ord("c")]))
+    assert [member["subject"] for member in left.members] == ["b", "d", "e"]
+    assert np.array_equal(left.weights, pool.weights[[1, 3, 4]])
+
+
+def test_mismatches_and_a_lone_subject_are_refused(pool):
+    with pytest.raises(InputError, match="only one has E3"):
+        fit(planted(HEIGHTS[:3]), pool)
+    with pytest.raises(InputError, match="different times"):
+        fit(planted(HEIGHTS, rate=20.0), pool)
+    with pytest.raises(InputError, match="no other subject"):
+        summary("a", planted(HEIGHTS)).without({"dataset": "lab", "subject": "a"}, np.array([]))

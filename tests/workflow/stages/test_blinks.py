@@ -1,0 +1,177 @@
+"""The stages, called as the workflow calls them."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from p300flow.errors import InputError
+from p300flow.neurosky.features import features
+from p300flow.neurosky.labels import read_labels
+from p300flow.neurosky.models.model import BlinkModel
+from p300flow.neurosky.models.training import Training
+from p300flow.neurosky.outcomes import PREDICTIONS
+from p300flow.neurosky.sheet import blink_units, read_blink_sheet
+from p300flow.neurosky.simulation import simulate, stream
+from p300flow.neurosky.windows import EXCLUDED, OK, Windows
+from p300flow.study.settings.blinks import BlinkDataset, BlinkSettings
+from p300flow.workflow.stages.blink_features import extract
+from p300flow.workflow.stages.blink_models import classify_test, cross_validate, fit
+from p300flow.workflow.stages.blink_windows import cut_windows
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_with_a_capture(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulate("run.bin", "run.tsv", 600, 2, [0])
+
+
+def windows_of(labels="run.tsv", path="run.bin", label="", file="windows", window_s=2):
+    row = {"name": "run", "path": path, "label": label, "labels": labels}
+    cut_windows(file, [row], window_s, None, None)
+    return Windows.read(file)
+
+
+def training(kind, mixtures=None, window_s=2):
+    search = {"n_folds": 3, "n_searches": None, "metric": "accuracy", "average": "weighted"}
+    search |= {"seed": 0, "mixtures": mixtures or {"small": ["std_raw", "kurtosis_raw"]}}
+    settings = {"kind": kind, "window_s": window_s, "search": None if kind == "counter" else search}
+    return settings | {"choices": getattr(BlinkSettings(), kind).model_dump()}
+
+
+def cross_validated(settings):
+    """The label and the prediction of each usable window."""
+    extract("windows", "features")
+    fit("model", "ranking", settings, "here", "windows", "features")
+    cross_validate("windows", "model", "predictions", settings, 3, "here", "features")
+    rows = PREDICTIONS.read_json("predictions")["windows"]
+    assert all(bool(row["predicted"]) == (row["quality"] == "ok") for row in rows)
+    return np.array([(row["label"], row["predicted"]) for row in rows if row["predicted"]]).T
+
+
+def test_windows_are_flagged_and_counted():
+    (facts,) = windows_of().recordings
+    counts = [facts[f"n_{kind}"] for kind in ("windows", "ok", "damaged", "off_head")]
+    assert counts == [40, 38, 1, 1] and facts["simulated"]
+
+
+def test_one_label_serves_a_whole_file():
+    windows = windows_of(None, label="rest")
+    assert windows.names.tolist() == ["rest"] * 41 and windows.samples.shape == (41, 1024)
+
+
+def test_labels_as_a_spreadsheet_saves_them(tmp_path):
+    text = "Start_s;Label;Exclude\r\n4,5;2,0;\r\n2;1;yes\r\n;;\r\n8;;\r\n"
+    (tmp_path / "run.tsv").write_text(text, "utf-16")
+    windows = windows_of()
+    assert windows.start_s.tolist() == [2, 4.5, 8] and windows.names.tolist() == ["1", "2", ""]
+    assert windows.quality[0] == EXCLUDED
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("start_s,label\n2,1\n81,2", "line 3: the window from 81 to 83 s runs past the end"),
+        ("start_s,label\n1600000000,1", "line 2: .* seconds from the first sample"),
+        ("start_s,label\n-2,1", 'line 2: `start_s` is "-2"'),
+        ("start_s,label\n2,1\n3,2", "line 3: the window at 3 s overlaps"),
+        ("start_s,class\n2,1", "no column `label`"),
+        ("start_s,label,exclude\n2,1,maybe", "Write yes or no"),
+    ],
+)
+def test_bad_labels(tmp_path, text, message):
+    (tmp_path / "run.tsv").write_text(text)
+    with pytest.raises(InputError, match=f"run.tsv.*{message}"):
+        windows_of()
+
+
+def test_labels_beside_a_recording_serve_where_the_sheet_gives_none(tmp_path):
+    beside = (tmp_path / "run.tsv").rename(tmp_path / "run.labels.tsv")
+    (tmp_path / "sheet").write_text("subject,path,label\n1,run.bin,\n2,run.bin,3")
+    assert [row.labels for row in read_blink_sheet(tmp_path / "sheet")] == [beside, None]
+
+
+def test_a_recording_listed_twice_is_refused(tmp_path):
+    (tmp_path / "sheet").write_text("subject,split,path,label\n1,train,run.bin,0\n1,test,run.bin,0")
+    (unit,) = blink_units({"lab": BlinkDataset(recordings="sheet")}, tmp_path)
+    with pytest.raises(InputError, match="line 3: this is the same recording as in .*line 2"):
+        unit.refuse_repeats({}, 2)
+
+
+def test_nothing_but_off_head_windows_is_refused(tmp_path):
+    (tmp_path / "run.bin").write_bytes(stream(np.arange(2048), off_head=range(4)))
+    windows_of(None, label="1")
+    with pytest.raises(InputError, match=r"no window is usable \(2 off_head\)"):
+        fit("model", "ranking", training("counter"), "here", "windows")
+
+
+def test_a_class_missing_from_training_is_named():
+    windows = windows_of(file="test")
+    without = np.where(windows.names == "3", EXCLUDED, windows.quality)
+    replace(windows, quality=without).write("windows")
+    cross_validated(training("logistic"))
+    with pytest.raises(InputError, match='here: the class "3" is among its test windows, and miss'):
+        classify_test("test", "model", "predictions", "here")
+    without[np.argmax((windows.names == "3") & (windows.quality == OK))] = OK
+    replace(windows, quality=without).write("windows")
+    with pytest.raises(InputError, match='the class "3" has one usable window'):
+        cross_validated(training("logistic"))
+
+
+@pytest.mark.parametrize("kind", ["mlp", "svm", "logistic"])
+def test_other_classes_are_learnt_and_a_saved_model_predicts_alike(kind):
+    windows = windows_of()
+    label = (windows.label > 0).astype(np.int32)
+    windows = replace(windows, classes=["rest", "activé"], label=label)
+    windows.write("windows")
+    truth, predicted = cross_validated(training(kind))
+    assert np.mean(truth == predicted) > 0.9
+    table, usable = features(windows.samples, 512), windows.quality == OK
+    fitted, _ = Training(**training(kind)).fit(windows, table, usable)
+    probes = windows.samples * np.linspace(0, 1, 40)[:, None]
+    saved = BlinkModel.read("model").predict(probes, 512)
+    assert saved.tolist() == fitted.predict(probes, 512).tolist() and len(set(saved)) == 2
+
+
+def test_no_held_out_label_reaches_the_choice_of_mixture(monkeypatch):
+    windows = windows_of()
+    settings = training("svm", {name: [name] for name in ("std_raw", "max_raw", "rms_theta")})
+    seen, unwatched = [], Training.fit
+    monkeypatch.setattr(Training, "fit", lambda *given: seen.append(given[-1]) or unwatched(*given))
+    cross_validated(settings)
+    usable = windows.quality == OK
+    assert np.sum(seen[1:], axis=0).tolist() == (2 * usable).tolist()
+    # Whatever the other windows hold, the same ones give the same ranking and weights.
+    table, held = features(windows.samples, 512), ~seen[1]
+    model, ranking = unwatched(Training(**settings), windows, table, ~held)
+    spoilt = replace(windows, label=np.where(held, 0, windows.label))
+    table = {name: np.where(held, 1e6, values) for name, values in table.items()}
+    other, other_ranking = unwatched(Training(**settings), spoilt, table, ~held)
+    assert ranking == other_ranking
+    np.testing.assert_equal(model.weights, other.weights)
+
+
+def test_a_model_refuses_another_device_a_newer_format_and_damage(tmp_path):
+    windows_of()
+    cross_validated(training("logistic"))
+    with pytest.raises(InputError, match="learnt from 512 Hz"):
+        BlinkModel.read("model").check_source(250, None)
+    stored = json.loads((tmp_path / "model").read_text())
+    assert (stored["format"], stored["format_version"]) == ("p300flow-blink-model", 1)
+    for change, message in [
+        ({"format_version": 2}, "Upgrade"),
+        ({"columns": ["std_raw"] * 3}, "not a readable blink model"),
+        ({"kind": "eval"}, "not a readable blink model"),
+    ]:
+        (tmp_path / "model").write_text(json.dumps(stored | change))
+        with pytest.raises(InputError, match=message):
+            BlinkModel.read("model")
+
+
+def test_counter_on_blinker(data):
+    folder = data / "blinker"
+    windows_of(folder / "labels.tsv", folder / "session.csv", window_s=3)
+    truth, predicted = cross_validated(training("counter", window_s=3))
+    assert truth.tolist() == [one.label for one in read_labels(folder / "labels.tsv")]
+    assert np.mean(truth == predicted) >= 0.94
