@@ -10,6 +10,7 @@ from p300flow.files.spreadsheet import read_table
 from p300flow.recordings.readers.signatures import sidecar
 from p300flow.recordings.timeline import Timeline
 
+CELLS = "cells"  # the source that lists the symbols of each flash
 _NO_MARKERS = ("onset", "duration", "sample", "response_time", "")
 
 
@@ -31,7 +32,8 @@ def event_marks(recording: Path, timeline: Timeline) -> dict[str, Array]:
     marks = {}
     for column in dict.fromkeys(column for _, cells in rows for column in cells):
         names = np.array([cells.get(column, "") for _, cells in rows], object)
-        filled = np.array([name.lower() not in ("", "n/a", "nan") for name in names])
+        blanks = ("", "n/a") if column == CELLS else ("", "n/a", "nan")
+        filled = np.array([name.lower() not in blanks for name in names])
         if column not in _NO_MARKERS:
             marks[column] = timeline.at_times(onsets[filled], names[filled])
     return marks

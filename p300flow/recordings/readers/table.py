@@ -13,7 +13,7 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.files.limits import CHANNELS, refuse_beyond
 from p300flow.files.sample_columns import TIME, Header, is_number, plain
-from p300flow.recordings.readers.bids import event_marks
+from p300flow.recordings.readers.bids import CELLS, event_marks
 from p300flow.recordings.readers.claims import refuse_oversize
 from p300flow.recordings.readers.signatures import table_header
 from p300flow.recordings.recording import Recording
@@ -103,8 +103,17 @@ def _role(name: str, cells: pa.Array) -> str:
         return "other"
     if names_electrode(name):
         return "signal"
+    if plain(name) == CELLS:
+        return "marker"
     is_sparse = 2 * pc.sum(pc.is_in(cells, _BLANKS)).as_py() > len(cells)
     return "marker" if names_trigger(name) or not is_numeric or is_sparse else "signal"
+
+
+def _cell_marks(cells: pa.ChunkedArray, timeline: Timeline) -> Array:
+    """Symbols stay as they are written: `0` and `NA` are symbols too."""
+    encoded = cells.combine_chunks().dictionary_encode()
+    names, levels = ["", *encoded.dictionary.to_pylist()], np.asarray(encoded.indices) + 1
+    return timeline.of_levels(levels * np.array([bool(name) for name in names])[levels], names)
 
 
 def _column_marks(cells: pa.ChunkedArray, timeline: Timeline) -> Array:
@@ -157,6 +166,11 @@ def _name_and_gain(heading: str) -> tuple[str, float | None]:
     return (match[1] if match and gain else heading), gain
 
 
+def _is_simulated(path: Path, encoding: str) -> bool:
+    with path.open(encoding=encoding, errors="replace") as file:
+        return "simulated by p300flow" in file.readline(1000).lower()
+
+
 def read(path: Path, reading: Reading) -> Recording:
     found = table_header(path)
     assert found
@@ -186,7 +200,9 @@ def read(path: Path, reading: Reading) -> Recording:
     marks, picks = event_marks(path, timeline), list[int]()
     values = np.empty((roles.count("signal"), n_rows), np.float32)
     for place, role in enumerate(roles):
-        if role == "marker":
+        if role == "marker" and plain(names[place]) == CELLS:
+            marks[CELLS] = _cell_marks(pa.chunked_array(columns[place]), timeline)
+        elif role == "marker":
             marks[names[place]] = _column_marks(pa.chunked_array(columns[place]), timeline)
         elif role == "signal":
             channel = np.concatenate(columns[place], out=values[len(picks)])
@@ -207,5 +223,6 @@ def read(path: Path, reading: Reading) -> Recording:
         gain=1.0 if None in gains else np.array(gains),
         marks=marks,
         other_channels=tuple(n for at, n in enumerate(names) if n and at not in (*picks, clock)),
+        simulated=_is_simulated(path, found[1]),
         warnings=(f"its samples break off {n_breaks} times",) if n_breaks else (),
     )

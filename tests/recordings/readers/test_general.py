@@ -182,3 +182,15 @@ def test_brainvision_parts(tmp_path):
     samples.unlink()
     with pytest.raises(InputError, match='"a.eeg", which is not beside it'):
         read_recording(path)
+
+
+def test_cells_stay_text_and_a_first_line_says_simulated(tmp_path):
+    cells = ["", "0", "", "1 2", "", "NA", "", "1.0", "", "07"]
+    rows = [f"{n / 64},{n * n},{cell},{int(n == 3)}" for n, cell in enumerate(cells)]
+    path = tmp_path / "a.csv"
+    path.write_text("\n".join(["# Simulated by p300flow", "time,Fz (uV),cells,target", *rows]))
+    recording = open_recording(path)
+    assert recording.marks["cells"]["name"].tolist() == cells[1::2]
+    assert recording.marks["target"]["sample"].tolist() == [3]
+    assert recording.simulated and recording.channels == ("Fz",)
+    assert not open_recording(write_csv(path, RUN.signal, 64, MARKERS)).simulated
