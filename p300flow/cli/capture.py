@@ -26,9 +26,9 @@ from p300flow.neurosky.labels import COUNTS, class_name, labels_beside
 from p300flow.neurosky.models.counter import THRESHOLD
 from p300flow.neurosky.models.model import COUNTER, BlinkModel
 from p300flow.neurosky.readers.trace import THINKGEAR_UNIT
-from p300flow.neurosky.sheet import add_recording, with_recording
 from p300flow.neurosky.thinkgear import RATE
 from p300flow.study.settings.blinks import WINDOW_S
+from p300flow.study.sheet import add_row
 
 _CUED_S = 80
 _INTERRUPTED = 130
@@ -63,8 +63,9 @@ class _Capture:
     split: str | None
     model: str | None
 
-    def _sheet_row(self) -> tuple[str, str, Path, Path]:
-        return self.subject, self.split or "train", self.file, labels_beside(self.file)
+    def _sheet_row(self) -> dict[str, str | Path]:
+        files = {"path": self.file, "labels": labels_beside(self.file)}
+        return {"subject": self.subject, "split": self.split or "train", **files}
 
     def _check(self) -> None:
         """All that can be refused is refused before the wearer has sat through the cues."""
@@ -78,7 +79,7 @@ class _Capture:
             if os.path.lexists(path):
                 raise InputError(f"{path}: it exists, and is never overwritten. Give a new name.")
         if self.sheet:
-            with_recording(self.sheet, *self._sheet_row())
+            add_row(self.sheet, self._sheet_row(), dry_run=True)
         self.file.parent.mkdir(parents=True, exist_ok=True)
 
     def _model(self) -> BlinkModel | None:
@@ -104,7 +105,7 @@ class _Capture:
     def _conclude(self, watch: Watch, cues: Cues | None) -> None:
         is_labelled = bool(cues and cues.rows)
         if self.sheet and is_labelled:
-            add_recording(self.sheet, *self._sheet_row())
+            add_row(self.sheet, self._sheet_row())
         if not watch.stream.samples:
             _say("Nothing was recorded.")
             return

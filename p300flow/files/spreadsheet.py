@@ -2,17 +2,18 @@
 
 import csv
 import io
+import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
 from p300flow.errors import InputError, located
 from p300flow.files.limits import SHEET_BYTES, SHEET_ROWS, refuse_beyond
-from p300flow.files.text import decoded, read_bytes
-from p300flow.files.tsv import unguard
-from p300flow.files.workbook import sheet_texts
+from p300flow.files.text import decoded, read_bytes, unicode_encoding
+from p300flow.files.tsv import delimited, unguard
+from p300flow.files.workbook import refuse_workbook, sheet_texts
 
 _DELIMITERS = "\t,;|"
 _MOST_TITLE_LINES = 20
@@ -73,8 +74,8 @@ def _table_lines(
     columns = " and ".join(f"`{name}`" for name in required)
     if not found:
         raise InputError(
-            f"{path}: no line names the columns {columns}. Start with a header, and separate the "
-            "columns by tabs, commas or semicolons."
+            f"{path}: no line names the columns {columns}. Give a sheet that starts with a header, "
+            "with tabs, commas or semicolons between its columns."
         )
     if len(found) > 1:
         raise InputError(f"{path}: several sheets have the columns {columns}. Hide all but one.")
@@ -82,14 +83,21 @@ def _table_lines(
     with located(path):
         refuse_beyond(text.rstrip().count("\n"), SHEET_ROWS, "rows")
     body = "\n" * skipped + text.split("\n", skipped)[-1]
-    return [line for line in _lines(body, delimiter, path) if any(line[1])], delimiter
+    lines = [line for line in _lines(body, delimiter, path) if any(line[1])]
+    for number, cells in lines[1:]:
+        if any(cells[len(lines[0][1]) :]) or any("\n" in c and delimiter in c for c in cells):
+            raise InputError(
+                f"{path}, line {number}: it has more cells than the header. Remove the extra ones, "
+                "and check its quotation marks."
+            )
+    return lines, delimiter
 
 
 def read_table(
     path: Path, required: Sequence[str], optional: Sequence[str], code_page: str | None = None
 ) -> list[tuple[int, dict[str, str]]]:
     """The line number and cells of each row, with any columns of the user's own."""
-    lines, delimiter = _table_lines(path, required, code_page)
+    lines, _ = _table_lines(path, required, code_page)
     header, known = [_heading(name) for name in lines[0][1]], [*required, *optional]
     for name in header:
         if name in known and header.count(name) > 1:
@@ -106,11 +114,6 @@ def read_table(
             cells[0].lower() == header[0] and list(map(_heading, cells)) == header
         ):  # two sheets pasted together
             continue
-        if any(cells[len(header) :]) or any("\n" in c and delimiter in c for c in cells):
-            raise InputError(
-                f"{path}, line {number}: it has more cells than the header. Remove the extra ones, "
-                "and check its quotation marks."
-            )
         row = dict.fromkeys(known, "") | dict(zip(header, cells, strict=False))
         for name in required:
             if not row[name]:
@@ -119,6 +122,42 @@ def read_table(
     if not rows:
         raise InputError(f"{path}: it has a header and no rows. Add at least one.")
     return rows
+
+
+def with_row(path: Path, required: Sequence[str], cells: Mapping[str, str]) -> bytes:
+    """A table's bytes with one more row, in its own columns, delimiter, encoding and line ends.
+
+    No byte is changed or lost. The header gains the columns that it lacks, if they are filled.
+    """
+    refuse_workbook(path)
+    raw = read_bytes(path, SHEET_BYTES) if path.exists() else b""
+    if not raw.strip():
+        return delimited([cells, cells.values()]).encode()
+    # Any code page tells the header, and is kept by escaping its bytes.
+    ((start, names), *_), delimiter = _table_lines(path, required, "latin-1")
+    encoding = unicode_encoding(raw[:1000]).removesuffix("-sig")
+    if encoding in ("utf-16", "utf-32"):  # the mark then stays in the text
+        encoding += "-le" if raw.startswith(b"\xff") else "-be"
+    text, header = raw.decode(encoding, "surrogateescape"), list(map(_heading, names))
+    added = [name for name, cell in cells.items() if cell and name not in header]
+    row = delimited([[cells.get(name, "") for name in header + added]], delimiter)
+    if not row.isascii() and re.search("[\udc80-\udcff]", text):
+        raise InputError(f"{path}: it is not UTF-8, which the new row needs. Save it as UTF-8.")
+    parts = re.split(r"(\r\n?|\n)", text)  # lines, with their ends between them
+    last = start - 1 + sum(name.count("\n") for name in names)
+    parts[2 * last] += "".join(delimiter + name for name in added)
+    end = parts[1] if parts[1:] else "\n"
+    return "".join([*parts, end * bool(parts[-1]), row[:-1], end]).encode(
+        encoding, "surrogateescape"
+    )
+
+
+def as_number(cell: str) -> float:
+    """The cell's value, also with a decimal comma or a typographic minus; NaN if it has none."""
+    try:
+        return float(cell.replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        return math.nan
 
 
 def normal(text: str) -> str:

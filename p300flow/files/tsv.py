@@ -32,15 +32,19 @@ def _cell(value: object) -> str:
     return guard(value) if isinstance(value, str) else str(value)
 
 
+def delimited(lines: Iterable[Iterable[object]], delimiter: str = "\t") -> str:
+    """The text of a table, given the cells of each line. None and NaN become empty cells."""
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(map(_cell, cells) for cells in lines)
+    return buffer.getvalue()
+
+
 def write_tsv(
     path: str | Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]
 ) -> None:
-    """Write `columns` of each row; None and NaN become empty cells."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, delimiter="\t", lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([_cell(row[column]) for column in columns] for row in rows)
-    write_text(path, buffer.getvalue())
+    """Write `columns` of each row, under a header."""
+    write_text(path, delimited([columns, *([row[column] for column in columns] for row in rows)]))
 
 
 def read_tsv(path: str | Path) -> list[dict[str, str]]:

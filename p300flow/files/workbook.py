@@ -1,15 +1,21 @@
 """The sheets of an XLSX workbook, as the text that each cell shows."""
 
-import csv
 import io
 import re
 import warnings
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
+from zipfile import ZipFile, is_zipfile
 
 from p300flow.errors import InputError, located
 from p300flow.files.limits import SHEET_BYTES, SHEET_COLUMNS, SHEET_ROWS, refuse_beyond
+from p300flow.files.tsv import delimited, unguard
+
+
+def refuse_workbook(path: Path) -> None:
+    """For a table that is to be written."""
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods") or is_zipfile(path):
+        raise InputError(f"{path}: a workbook cannot be written to. Save it as TSV or CSV.")
 
 
 def _shown(cell: Any) -> str:
@@ -25,14 +31,13 @@ def _shown(cell: Any) -> str:
 
 def _as_text(sheet: Any) -> str:
     sheet.reset_dimensions()  # the stated size is often wrong
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    lines = []
     for number, row in enumerate(sheet.iter_rows(), 1):
         cells = [_shown(cell) for cell in row[:SHEET_COLUMNS]]
         # Formatting alone can reach to Excel's last row.
         refuse_beyond(number if any(cells) else number // 2, SHEET_ROWS, "rows or more")
-        writer.writerow(cells)
-    return text.getvalue()
+        lines.append(delimited([map(unguard, cells)]))
+    return "".join(lines)
 
 
 def sheet_texts(raw: bytes, path: Path) -> list[str]:

@@ -12,10 +12,9 @@ from p300flow.files.parquet import read_columns, write_parquet
 from p300flow.files.storage import Format
 from p300flow.study.settings.mixtures import BANDS_HZ
 
+FORMAT = Format("blink-features", 1)
 _ORDER = 4
 _HIGHEST_SHOWN_HZ = 64  # takes in both mains frequencies
-
-FORMAT = Format("blink-features", 1)
 _MODE_BINS = 100
 _WINDOWS_AT_ONCE = 256
 

@@ -1,20 +1,18 @@
 """A table of labels: one row for each window, by its start."""
 
-import csv
-import io
-import math
+import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from pathlib import Path
 from statistics import fmean
-from zipfile import is_zipfile
 
 from p300flow.errors import InputError
-from p300flow.files.spreadsheet import normal, read_table, table_text
+from p300flow.files.spreadsheet import as_number, normal, read_table, table_text
 from p300flow.files.storage import write_text
-from p300flow.files.tsv import guard
+from p300flow.files.tsv import delimited
+from p300flow.files.workbook import refuse_workbook
 
 COLUMNS = ("start_s", "label", "cue", "exclude")
 COUNTS = ("0", "1", "2", "3")
@@ -44,17 +42,8 @@ def labels_beside(recording: Path) -> Path:
     return recording.with_name(f"{recording.stem}.labels.tsv")
 
 
-def refuse_workbook(path: Path) -> None:
-    """For a table that is to be written."""
-    if path.suffix.lower() in (".xlsx", ".xls", ".ods") or is_zipfile(path):
-        raise InputError(f"{path}: a workbook cannot be written to. Save it as TSV or CSV.")
-
-
 def _label(line: int, cells: dict[str, str], path: Path) -> Label:
-    try:
-        start_s = float(cells["start_s"].replace(",", "."))
-    except ValueError:
-        start_s = math.nan
+    start_s = as_number(cells["start_s"])
     if not 0 <= start_s < 1e9:
         raise InputError(
             f'{path}, line {line}: `start_s` is "{cells["start_s"]}". Give the seconds from the '
@@ -98,15 +87,44 @@ def start_cell(start_s: float) -> str:
     return f"{start_s:.6f}".rstrip("0").rstrip(".")
 
 
-def labels_text(path: Path, rows: Sequence[Mapping[str, str]]) -> str:
+def _labels_text(path: Path, rows: Sequence[Mapping[str, str]]) -> str:
     columns = [name for name in dict.fromkeys([*COLUMNS, *chain(*rows)]) if name]
-    text = io.StringIO()
-    delimiter = "," if path.suffix.lower() == ".csv" else "\t"
     lines = [columns, *([row.get(name, "") for name in columns] for row in rows)]
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    writer.writerows(map(guard, cells) for cells in lines)
-    return text.getvalue()
+    return delimited(lines, "," if path.suffix.lower() == ".csv" else "\t")
 
 
 def write_labels(path: Path, rows: Sequence[Mapping[str, str]]) -> None:
-    write_text(path, labels_text(path, rows))
+    write_text(path, _labels_text(path, rows))
+
+
+class LabelTable:
+    """The file is read anew for each change, so that what another program saved is kept."""
+
+    def __init__(self, path: Path, starts_s: Sequence[float]) -> None:
+        refuse_workbook(path)
+        self.path, self.starts_s = path, starts_s
+
+    def rows(self) -> list[dict[str, str]]:
+        if not self.path.exists():
+            blank = {"label": "", "cue": "", "exclude": ""}
+            return [{"start_s": start_cell(start)} | blank for start in self.starts_s]
+        labels = read_labels(self.path)
+        if [start_cell(one.start_s) for one in labels] != list(map(start_cell, self.starts_s)):
+            raise InputError(
+                f"{self.path}: another program has changed its windows. Start `label` again."
+            )
+        return [one.cells | {"label": one.label, "exclude": "yes" * one.excluded} for one in labels]
+
+    def _keep_original(self, rows: Sequence[Mapping[str, str]]) -> None:
+        """Titles, order and spelling of a table that was made elsewhere do not survive a save."""
+        copy = self.path.with_name(f"{self.path.name}.original")
+        if self.path.exists() and not os.path.lexists(copy):
+            original = self.path.read_bytes()
+            if original != _labels_text(self.path, rows).encode():
+                copy.write_bytes(original)
+
+    def change(self, number: int, cells: Mapping[str, str]) -> None:
+        rows = self.rows()
+        self._keep_original(rows)
+        rows[number] |= cells
+        write_labels(self.path.resolve(), rows)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from p300flow.errors import InputError
-from p300flow.files.spreadsheet import read_table, table_text
+from p300flow.files.spreadsheet import as_number, read_table, table_text
 
 Position = tuple[float, float, float]  # toward the right ear, the nose and the top; any scale
 
@@ -15,7 +15,7 @@ _COLUMNS = ("name", "x", "y", "z")
 
 def _location(cells: list[str]) -> tuple[str, Position]:
     if not cells[0].isdigit() or re.fullmatch(r"[-+\d.,eE]+", cells[3]):
-        x, y, z = (float(cell.replace(",", ".").replace("\u2212", "-")) for cell in cells[1:4])
+        x, y, z = map(as_number, cells[1:4])
         return cells[0], (x, y, z)
     # EEGLAB's polar form: degrees clockwise from the nose, and a radius of 0.5 at the ears.
     turn, tilt = math.radians(float(cells[1])), math.pi * float(cells[2])

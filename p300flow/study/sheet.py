@@ -1,17 +1,21 @@
-"""The sheet that lists a data set's recordings."""
+"""The sheet that lists a data set's recordings, of a speller or of blinks."""
 
 import os
 import re
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from p300flow.errors import InputError, located
-from p300flow.files.spreadsheet import normal, read_table
+from p300flow.files.spreadsheet import normal, read_table, with_row
+from p300flow.files.storage import atomic
 from p300flow.files.text import CODE_PAGES
 
 DEFAULT_CONDITION = "default"
 SPLITS = ("train", "test")
+SPELLER_COLUMNS, BLINK_COLUMNS = ("text", "characters"), ("label", "labels")
+_REQUIRED = ("subject", "path")
 _MOST_CHARACTERS = 100_000
 _RUNS = re.compile(r"^runs?", re.IGNORECASE)
 
@@ -26,6 +30,9 @@ class SheetRow:
     text: str | None = None
     characters: list[int] | None = None
     runs: list[int] | None = None
+    label: str = ""  # of all windows of a blink recording
+    labels: Path | None = None  # or else a table of them
+    name: str = field(default="", compare=False)  # the path as the sheet gives it
 
 
 def _numbers(cell: str) -> list[int]:
@@ -85,6 +92,10 @@ def _row(place: str, cells: dict[str, str], folder: Path) -> SheetRow:
     split = cells["split"].lower() or "train"
     if split not in SPLITS:
         raise InputError(f'`split` is "{cells["split"]}". Write train or test.')
+    if cells["label"] and cells["labels"]:
+        raise InputError("it has both `label` and `labels`. Keep one.")
+    if cells["label"].lower().endswith((".tsv", ".csv", ".xlsx")):
+        raise InputError("`label` is one class for the whole file. Name a table under `labels`.")
     characters, runs = selection(cells["characters"])
     return SheetRow(
         place=place,
@@ -95,27 +106,56 @@ def _row(place: str, cells: dict[str, str], folder: Path) -> SheetRow:
         text=normal(cells["text"]) or None,
         characters=characters,
         runs=runs,
+        label=cells["label"],
+        labels=find_file(cells["labels"], folder) if cells["labels"] else None,
+        name=cells["path"],
     )
 
 
-def _rows(path: Path, code_page: str | None) -> list[SheetRow]:
+def _rows(path: Path, columns: Sequence[str], code_page: str | None) -> list[SheetRow]:
+    # In a speller's sheet, `label` is a column of the user's own; and so the other way round.
+    unread = {name: "" for name in SPELLER_COLUMNS + BLINK_COLUMNS if name not in columns}
     rows = []
-    optional = ("split", "condition", "text", "characters")
-    for line, cells in read_table(path, ("subject", "path"), optional, code_page):
+    for line, cells in read_table(path, _REQUIRED, ("split", "condition", *columns), code_page):
         with located(place := f"{path}, line {line}"):
-            rows.append(_row(place, cells, path.parent))
+            rows.append(_row(place, cells | unread, path.parent))
     return rows
 
 
-def read_sheet(path: Path) -> list[SheetRow]:
-    """If it is not Unicode, the names of the files that it lists can prove its code page."""
+def read_sheet(path: Path, columns: Sequence[str] = SPELLER_COLUMNS) -> list[SheetRow]:
+    """The checked rows of a sheet. `columns` is SPELLER_COLUMNS or BLINK_COLUMNS.
+
+    If it is not Unicode, the names of the files that it lists can prove its code page.
+    """
     try:
-        return _rows(path, None)
+        return _rows(path, columns, None)
     except InputError:
         readings = []
         for code_page in CODE_PAGES:
             with suppress(InputError):
-                readings.append(_rows(path, code_page))
+                readings.append(_rows(path, columns, code_page))
         if not readings or any(rows != readings[0] for rows in readings):
             raise
         return readings[0]
+
+
+def add_row(sheet: Path, cells: Mapping[str, str | Path], dry_run: bool = False) -> None:
+    """Append a recording to a sheet, which is made if there is none. All that was typed stays.
+
+    Args:
+        cells: by column, with `subject` and `path`. A Path is written relative to the sheet.
+        dry_run: write nothing, and only raise what appending would. Call this before a
+            recording starts, so that a workbook or a faulty sheet costs nobody a session.
+    """
+    row = {
+        name: Path(os.path.relpath(cell, sheet.parent)).as_posix()
+        if isinstance(cell, Path)
+        else cell
+        for name, cell in cells.items()
+    }
+    content = with_row(sheet, _REQUIRED, row)
+    if not dry_run:
+        with atomic(sheet.resolve()) as scratch:
+            scratch.write_bytes(content)
+            if sheet.exists():
+                scratch.chmod(sheet.stat().st_mode)

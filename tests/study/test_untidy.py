@@ -15,7 +15,7 @@ from p300flow.errors import InputError
 from p300flow.files import spreadsheet
 from p300flow.study.config import load_config
 from p300flow.study.locations import read_locations
-from p300flow.study.sheet import read_sheet
+from p300flow.study.sheet import add_row, read_sheet
 
 HEADER = ["subject", "split", "path", "text", "characters"]
 ROWS = [["01", "train", "mes données/a.dat", "007", "1-3"], ["Muñoz", "test", "b.dat", "", "run 2"]]
@@ -201,3 +201,46 @@ def test_altered_bytes_give_a_result_or_a_message(folder, read, content, damage)
 def test_same_locations(tmp_path, content):
     (tmp_path / "cap").write_text(content, encoding="utf-8")
     assert read_locations(tmp_path / "cap") == {"Pz": (0, -0.7, 0.7)}
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [
+        ("", "utf-8"),
+        ("\ufeff", "utf-8"),
+        ("\ufeff", "utf-16-be"),
+        ("", "utf-16-le"),
+        ("", "cp1252"),
+    ],
+)
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_new_row_leaves_all_that_was_typed(folder, mark, encoding, end):
+    sheet, above = folder / "sheet", f"{mark}Für Jörg{end}Path; Subject ;notes"
+    below = f'{end}b.dat;01;"a;""b"""{end}{end};;'
+    sheet.write_bytes((above + below).encode(encoding))
+    sheet.chmod(0o660)
+    cells = {"subject": "007", "path": folder / "b.dat", "text": '=A;"B', "condition": ""}
+    add_row(sheet, cells, dry_run=True)
+    assert len(read_sheet(sheet)) == 1
+    add_row(sheet, cells)
+    row = 'b.dat;007;;"\'=A;""B"'
+    assert sheet.read_bytes() == f"{above};text{below}{end}{row}{end}".encode(encoding)
+    assert [(r.subject, r.text) for r in read_sheet(sheet)] == [("01", None), ("007", '=A;"B')]
+    assert sheet.stat().st_mode & 0o777 == 0o660
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (workbook([HEADER, *ROWS]), "a workbook cannot be written to"),
+        (CLEAN.encode("cp1252"), "not UTF-8"),
+        (b'subject,path\n1,"b.dat\n', "not closed"),
+        (b"subject,path\n1,b.dat,mine\n", "more cells than the header"),
+    ],
+    ids=range(4),
+)
+def test_a_row_that_would_harm_the_sheet_is_refused(folder, content, cause):
+    (folder / "sheet").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        add_row(folder / "sheet", {"subject": "Иван", "path": folder / "b.dat", "text": "A"})
+    assert (folder / "sheet").read_bytes() == content

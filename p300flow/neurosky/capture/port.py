@@ -15,7 +15,6 @@ from p300flow.neurosky.thinkgear import CONNECTED, NOT_FOUND, REFUSED, Parser
 
 BLUETOOTH_BAUD, DONGLE_BAUD = 57_600, 115_200
 _POLL_S = 0.05
-
 _CONNECT_TO, _DISCONNECT, _CONNECT_TO_ANY = b"\xc0", b"\xc1", b"\xc2"
 _SEARCH_S = 10  # after which the dongle itself gives up
 _SETTLE_S = 0.5

@@ -1,7 +1,4 @@
-"""Choose a mixture and a model's settings by cross-validation, on Rusanu's four metrics.
-
-The search scores thousands of small cases, for which scikit-learn's metrics cost more than a fit.
-"""
+"""Choose a mixture and a model's settings by cross-validation on training windows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,6 +12,8 @@ from threadpoolctl import threadpool_limits
 from p300flow.arrays import Array
 from p300flow.neurosky.features import matrix
 from p300flow.neurosky.models.model import Classifier
+from p300flow.neurosky.scoring import confusion as confusion
+from p300flow.neurosky.scoring import metrics
 
 _FEWEST_FOR_WORKERS = 500  # windows; with fewer, starting a worker takes longer than it saves
 
@@ -52,31 +51,6 @@ def assign_folds(names: Array, recordings: Array, n_folds: int) -> tuple[Array, 
     if all(len(set(folds[names == name])) > 1 for name in np.unique(names)):
         return folds, "recordings"
     return _by_stretch(names, n_folds), "windows"
-
-
-def confusion(truth: Array, predicted: Array) -> tuple[list[str], Array]:
-    """The classes, and the counts with a row for each true class."""
-    classes, indices = np.unique(np.concatenate([truth, predicted]), return_inverse=True)
-    counts = np.zeros((len(classes), len(classes)), int)
-    np.add.at(counts, (indices[: len(truth)], indices[len(truth) :]), 1)
-    return classes.tolist(), counts
-
-
-def metrics(truth: Array, predicted: Array, average: str) -> dict[str, float]:
-    """A class that is never predicted has a precision of 0."""
-    _, counts = confusion(truth, predicted)
-    hits, n_true, n_predicted = np.diag(counts), counts.sum(axis=1), counts.sum(axis=0)
-    accuracy = float(hits.sum() / counts.sum())
-    by_class = {
-        "precision": hits / np.maximum(n_predicted, 1),
-        "recall": hits / np.maximum(n_true, 1),
-        "f1": 2 * hits / (n_true + n_predicted),
-    }
-    weights = n_true if average == "weighted" else None
-    return {"accuracy": accuracy} | {
-        name: accuracy if average == "micro" else float(np.average(values, weights=weights))
-        for name, values in by_class.items()
-    }
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,8 @@ from p300flow.neurosky.thinkgear import RATE
 THINKGEAR_UNIT = "ThinkGear counts"
 LOWEST_RATE = 40  # a blink's peak lasts about 0.1 s
 _FOREHEAD = ("fp1", "fp2", "fpz")
-
 _SHORTEST_GAP_S = 0.25  # a serial port's bursts are closer than this
 _CATCH_UP_S = 3
-
 _CLOCK_SLACK = 0.03  # real headsets run up to 0.5% fast, and short logs start with a burst
 
 

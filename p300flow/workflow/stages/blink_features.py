@@ -1,13 +1,12 @@
 """The features of one split's windows, and each mixture as CSV, as in Rusanu's data sets."""
 
-import csv
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from p300flow.files.storage import atomic
-from p300flow.files.tsv import guard
+from p300flow.files.storage import write_text
+from p300flow.files.tsv import delimited
 from p300flow.neurosky.features import features as features_of
 from p300flow.neurosky.features import matrix, read_features, write_features
 from p300flow.neurosky.windows import OK, Windows
@@ -20,16 +19,10 @@ def extract(windows: str, features: str) -> None:
 
 def export(windows: str, features: str, folder: str, mixtures: Mapping[str, list[str]]) -> None:
     stored, table = Windows.read(windows), read_features(features)
-    names = stored.names
+    usable = np.flatnonzero(stored.quality == OK)
+    recordings = [stored.recordings[at]["recording"] for at in stored.recording[usable]]
     for file_name, columns in mixtures.items():
-        values = matrix(table, columns)
-        with (
-            atomic(Path(folder, f"{file_name}.csv")) as scratch,
-            scratch.open("w", encoding="utf-8", newline="") as file,
-        ):
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(["recording", "start_s", *columns, "label"])
-            for at in np.flatnonzero(stored.quality == OK):
-                recording = stored.recordings[stored.recording[at]]["recording"]
-                numbers = [f"{value:.10g}" for value in (stored.start_s[at], *values[at].tolist())]
-                writer.writerow([guard(recording), *numbers, guard(str(names[at]))])
+        numbers = np.column_stack([stored.start_s, matrix(table, columns)])[usable].tolist()
+        rows = zip(recordings, numbers, stored.names[usable].tolist(), strict=True)
+        lines = [["recording", "start_s", *columns, "label"], *([r, *n, c] for r, n, c in rows)]
+        write_text(Path(folder, f"{file_name}.csv"), delimited(lines, ","))

@@ -5,15 +5,12 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
-import numpy as np
-
 from p300flow.errors import counted
 from p300flow.files.parquet import read_header
 from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
-from p300flow.neurosky.labels import is_count
-from p300flow.neurosky.models.search import confusion, metrics
 from p300flow.neurosky.outcomes import COLUMNS, PREDICTIONS, RANKING
+from p300flow.neurosky.scoring import confusion, metrics, scored
 from p300flow.neurosky.windows import FORMAT as WINDOWS
 from p300flow.study.sheet import DEFAULT_CONDITION
 
@@ -29,23 +26,21 @@ def _unit(row: Mapping[str, Any]) -> str:
 def _scores(names: Row, outcome: Row, average: str) -> tuple[Row, list[Row], str]:
     """The row of blinks.tsv, those of the confusion matrix, and a line for the summary."""
     usable = [window for window in outcome["windows"] if window["quality"] == "ok"]
-    scored = [window for window in usable if window["label"]]
-    said = "no labels, so no accuracy"
-    if names["model"] == "counter" and not all(is_count(window["label"]) for window in scored):
-        scored, said = [], "not scored, since the classes are not counts of blinks"
+    truth, predicted = scored(names["model"], usable)
     row: Row = dict.fromkeys(COLUMNS["blinks"]) | names
-    row |= {"n_windows": len(scored or usable), "average": average, "folds": outcome["folds"]}
+    row |= {"n_windows": len(truth) or len(usable), "average": average, "folds": outcome["folds"]}
     row["n_left_out"] = len(outcome["windows"]) - row["n_windows"]
-    if not scored:
-        return row, [], said
-    truth, predicted = (np.array([w[key] for w in scored]) for key in ("label", "predicted"))
+    if not len(truth):
+        if any(window["label"] for window in usable):
+            return row, [], "not scored, since the classes are not counts of blinks"
+        return row, [], "no labels, so no accuracy"
     classes, counts = confusion(truth, predicted)
     cells = [
         names | {"label": label, "predicted": guess, "n_windows": int(number)}
         for (label, guess), number in zip(product(classes, classes), counts.flat, strict=True)
     ]
     row |= metrics(truth, predicted, average)
-    said = f"accuracy {row['accuracy']:.3f} on {counted(len(scored), 'window')}"
+    said = f"accuracy {row['accuracy']:.3f} on {counted(len(truth), 'window')}"
     return row, cells, f"{said} ({names['protocol']})"
 
 

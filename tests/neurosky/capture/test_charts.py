@@ -1,6 +1,6 @@
 import numpy as np
 
-from p300flow.neurosky.capture.display import chart, rhythm_charts
+from p300flow.neurosky.capture.charts import chart, rhythm_charts
 
 
 def test_a_peak_of_one_sample_is_drawn():

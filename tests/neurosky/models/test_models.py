@@ -13,7 +13,8 @@ from sklearn.svm import SVC
 
 from p300flow.neurosky.models.mlp import cost_and_gradient
 from p300flow.neurosky.models.model import Classifier
-from p300flow.neurosky.models.search import Search, assign_folds, metrics
+from p300flow.neurosky.models.search import Search, assign_folds
+from p300flow.neurosky.scoring import metrics
 from p300flow.study.settings.blinks import BlinkSettings
 
 CHOICES = list(
