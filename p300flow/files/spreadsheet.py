@@ -11,18 +11,24 @@ from pathlib import Path
 
 from p300flow.errors import InputError, located
 from p300flow.files.limits import SHEET_BYTES, SHEET_ROWS, refuse_beyond
-from p300flow.files.text import decoded, read_bytes, unicode_encoding
+from p300flow.files.text import decoded, keyword, read_bytes, unfenced, unicode_encoding
 from p300flow.files.tsv import delimited, unguard
 from p300flow.files.workbook import refuse_workbook, sheet_texts
 
 _DELIMITERS = "\t,;|"
 _MOST_TITLE_LINES = 20
+_INVISIBLE = re.compile("[\ufeff\u200b]|\x1b\\[[\\d;]*m")  # the last are a terminal's colours
+_FAILED_FORMULA = re.compile(r"#(DIV/0!|NAME\?|NULL!|NUM!|REF!|VALUE!)")
+_SECONDS = r"s|secs?|seconds?"
+_OTHER_TIME = r"[mu\u03bc]s|msecs?|milliseconds?|min|minutes?|samples?"
+_UNIT = rf"{_SECONDS}|{_OTHER_TIME}|[cm]?m|[mu\u03bc]?v|hz|deg|%|a\.?u|counts?|units?"
+_NO_UNIT = r"|-+|[\u2013\u2014]"
 
 Line = tuple[int, list[str]]
 
 
 def _cell(cell: str) -> str:
-    return unguard(cell.replace("\ufeff", "").replace("\u200b", "").strip())
+    return unguard(_INVISIBLE.sub("", cell).strip())
 
 
 def _lines(text: str, delimiter: str, path: Path) -> Iterator[Line]:
@@ -57,7 +63,9 @@ def _texts(path: Path, code_page: str | None) -> list[str]:
     raw = read_bytes(path, SHEET_BYTES)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or a locked Excel file. Save it as plain XLSX.")
-    return sheet_texts(raw, path) if raw.startswith(b"PK\3\4") else [decoded(raw, path, code_page)]
+    if raw.startswith(b"PK\3\4"):
+        return sheet_texts(raw, path)
+    return [unfenced(decoded(raw, path, code_page))]
 
 
 def table_text(path: Path) -> str:
@@ -93,10 +101,39 @@ def _table_lines(
     return lines, delimiter
 
 
+def _is_units(row: Mapping[str, str], required: Sequence[str]) -> bool:
+    """Whether the row under the header gives units. Times in others than seconds are refused."""
+    units = {name: keyword(cell).strip("[]() ") for name, cell in row.items()}
+    # A dash alone may as well be the missing onset of a real event.
+    if not all(re.fullmatch(f"{_UNIT}|{_NO_UNIT}", unit) for unit in units.values()) and not all(
+        re.fullmatch(f"{_SECONDS}|{_OTHER_TIME}", units[name]) for name in required
+    ):
+        return False
+    for name in required:
+        if re.fullmatch(_OTHER_TIME, units[name]):
+            raise InputError(f'the unit of `{name}` is "{row[name]}". Convert it to seconds.')
+    return True
+
+
 def read_table(
-    path: Path, required: Sequence[str], optional: Sequence[str], code_page: str | None = None
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    code_page: str | None = None,
+    may_be_empty: Sequence[str] = (),
 ) -> list[tuple[int, dict[str, str]]]:
-    """The line number and cells of each row, with any columns of the user's own."""
+    """Read TSV, CSV or XLSX, without its titles, empty rows, repeated headers and row of units.
+
+    Args:
+        required: columns that the header must name, and every row must fill.
+        optional: columns that are empty where the header lacks them. A near miss is refused.
+        code_page: serves if the file is not Unicode.
+        may_be_empty: those of `required` that a row need not fill.
+
+    Returns:
+        Each row's line number from 1, and its cells by heading in lower case, with any columns
+        of the user's own.
+    """
     lines, _ = _table_lines(path, required, code_page)
     header, known = [_heading(name) for name in lines[0][1]], [*required, *optional]
     for name in header:
@@ -110,14 +147,21 @@ def read_table(
             )
     rows = []
     for number, cells in lines[1:]:
-        if (
-            cells[0].lower() == header[0] and list(map(_heading, cells)) == header
-        ):  # two sheets pasted together
-            continue
-        row = dict.fromkeys(known, "") | dict(zip(header, cells, strict=False))
-        for name in required:
-            if not row[name]:
+        if cells[0].lower() == header[0] and list(map(_heading, cells)) == header:
+            continue  # two sheets were pasted together
+        row = dict.fromkeys(known + header, "") | dict(zip(header, cells, strict=False))
+        if number == lines[1][0]:
+            with located(f"{path}, line {number}"):
+                if _is_units(row, required):
+                    continue
+        for name in known:
+            if not row[name] and name in required and name not in may_be_empty:
                 raise InputError(f"{path}, line {number}: its `{name}` is empty. Fill it in.")
+            if _FAILED_FORMULA.fullmatch(row[name]):
+                raise InputError(
+                    f"{path}, line {number}: its `{name}` is {row[name]}, which a spreadsheet "
+                    "writes for a failed formula. Format the cell as text, and type it again."
+                )
         rows.append((number, row))
     if not rows:
         raise InputError(f"{path}: it has a header and no rows. Add at least one.")
@@ -152,12 +196,24 @@ def with_row(path: Path, required: Sequence[str], cells: Mapping[str, str]) -> b
     )
 
 
-def as_number(cell: str) -> float:
-    """The cell's value, also with a decimal comma or a typographic minus; NaN if it has none."""
+def as_number(cell: str, unit: str = "") -> float:
+    """The cell's value, or NaN. `unit` is a pattern of what may follow the number.
+
+    A lone comma or point starts the decimals. Marks between thousands count only where they
+    can be nothing else: spaces, and either of those before the other.
+    """
+    text = re.sub(rf"\s*({unit})$", "", keyword(cell).replace("\u2212", "-"))
+    if grouped := re.fullmatch(r"-?\d{1,3}([ ',.])\d{3}(\1\d{3})*((?!\1)[,.]\d+)?", text):
+        text = text.replace(grouped[1], "") if grouped[3] or grouped[1] in " '" else text
     try:
-        return float(cell.replace(",", ".").replace("\u2212", "-"))
+        return float(text.replace(",", "."))
     except ValueError:
         return math.nan
+
+
+def as_seconds(cell: str) -> float:
+    """As `as_number`, with or without an `s` after it."""
+    return as_number(cell, _SECONDS)
 
 
 def normal(text: str) -> str:

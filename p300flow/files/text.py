@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+import unicodedata
 from functools import cache
 from pathlib import Path
 
@@ -83,6 +84,16 @@ def decoded(raw: bytes, path: Path, code_page: str | None = None) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not plain text. Save it as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def unfenced(text: str) -> str:
+    """With empty lines for the Markdown fences that come along when text is copied from a page."""
+    return re.sub(r"(?m)^```\w*[ \t]*$", "", text)
+
+
+def keyword(text: str) -> str:
+    """A word from a fixed list, whatever its case and width, and without a full stop after it."""
+    return unicodedata.normalize("NFKC", text).strip().removesuffix(".").lower()
 
 
 def read_text(path: Path, most_bytes: int | None = None) -> str:

@@ -9,14 +9,16 @@ from pathlib import Path
 from statistics import fmean
 
 from p300flow.errors import InputError
-from p300flow.files.spreadsheet import as_number, normal, read_table, table_text
+from p300flow.files.spreadsheet import as_number, as_seconds, normal, read_table
 from p300flow.files.storage import write_text
+from p300flow.files.text import keyword
 from p300flow.files.tsv import delimited
 from p300flow.files.workbook import refuse_workbook
 
 COLUMNS = ("start_s", "label", "cue", "exclude")
 COUNTS = ("0", "1", "2", "3")
 _YES, _NO = ("yes", "true", "1", "x"), ("", "no", "false", "0")
+_NO_CLASS = ("n/a", "#n/a", "na", "nan", "<na>")
 _OVERLAP_S = 0.05  # starts that were timed or rounded by hand
 
 
@@ -30,8 +32,22 @@ class Label:
 
 
 def class_name(cell: str) -> str:
-    """Spreadsheets and pandas write the count 2 as 2.0."""
-    return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", normal(" ".join(cell.split())))
+    """The class that a cell names. Spreadsheets write the count 2 as 2.0, and no class as n/a."""
+    if re.fullmatch(r"\d+[.,]0{1,2}|\d([.,]\d+)?e\+0\d|\d\.?", keyword(cell)):
+        number = as_number(cell)
+        cell = f"{number:.0f}" if number.is_integer() else cell
+    return "" if keyword(cell) in _NO_CLASS else normal(" ".join(cell.split()))
+
+
+def refuse_lookalike_classes(names: Iterable[str]) -> None:
+    """Classes that differ only in letter case or a full stop are slips, and would be learnt."""
+    seen: dict[str, str] = {}
+    for name in names:
+        if seen.setdefault(keyword(name), name) != name:
+            raise InputError(
+                f'the classes "{seen[keyword(name)]}" and "{name}" differ only in how they are '
+                "typed. Spell them alike, or clearly apart."
+            )
 
 
 def is_count(name: str) -> bool:
@@ -43,17 +59,17 @@ def labels_beside(recording: Path) -> Path:
 
 
 def _label(line: int, cells: dict[str, str], path: Path) -> Label:
-    start_s = as_number(cells["start_s"])
+    start_s = as_seconds(cells["start_s"])
     if not 0 <= start_s < 1e9:
         raise InputError(
             f'{path}, line {line}: `start_s` is "{cells["start_s"]}". Give the seconds from the '
             "first sample."
         )
-    if cells["exclude"].lower() not in _YES + _NO:
+    if (exclude := keyword(cells["exclude"])) not in _YES + _NO:
         raise InputError(
             f'{path}, line {line}: `exclude` is "{cells["exclude"]}". Write yes or no.'
         )
-    return Label(line, start_s, class_name(cells["label"]), cells["exclude"].lower() in _YES, cells)
+    return Label(line, start_s, class_name(cells["label"]), exclude in _YES, cells)
 
 
 def refuse_overlap(starts: Iterable[tuple[float, str]], window_s: float) -> None:
@@ -66,12 +82,26 @@ def refuse_overlap(starts: Iterable[tuple[float, str]], window_s: float) -> None
             )
 
 
+def _refuse_thousands(labels: Sequence[Label], path: Path) -> None:
+    """1,204 is taken for a decimal, unless the rows would be in order only if it is not."""
+    marked = [re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", one.cells["start_s"]) for one in labels]
+    starts = [one.start_s for one in labels]
+    larger = [start * (1000 if mark else 1) for start, mark in zip(starts, marked, strict=True)]
+    if starts != sorted(starts) and larger == sorted(larger):
+        first = next(one for one, mark in zip(labels, marked, strict=True) if mark)
+        raise InputError(
+            f'{path}, line {first.line}: `start_s` is "{first.cells["start_s"]}", which may be a '
+            "decimal or thousands. Write no mark between thousands, and put the rows in order."
+        )
+
+
 def read_labels(path: Path) -> list[Label]:
-    """In order of time."""
-    rows = read_table(path, COLUMNS[:1], COLUMNS[1:])
-    if not re.search(r"(?i)\blabel\b", table_text(path)):
+    """The rows of a table of labels, in order of time."""
+    rows = read_table(path, ("start_s",), ("cue", "exclude"))
+    if "label" not in rows[0][1]:
         raise InputError(f"{path}: it has no column `label`. Give the classes that heading.")
     labels = [_label(line, cells, path) for line, cells in rows]
+    _refuse_thousands(labels, path)
     return sorted(labels, key=lambda label: label.start_s)
 
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from p300flow.errors import InputError
 from p300flow.files.limits import CONFIG_BYTES, CONFIG_VALUES
-from p300flow.files.text import read_text
+from p300flow.files.text import read_text, unfenced
 from p300flow.study.settings.config import Config, suggestion
 from p300flow.study.tidying import tidied
 
@@ -45,7 +45,7 @@ def _plain(node: yaml.Node, path: Path, seen: Iterator[int]) -> Any:
 
 def _read_yaml(path: Path) -> dict[str, Any]:
     try:
-        text = read_text(path, CONFIG_BYTES).replace("\u00a0", " ")  # as pasted from a page
+        text = unfenced(read_text(path, CONFIG_BYTES)).replace("\u00a0", " ")  # as pasted
         node = yaml.compose(text, yaml.BaseLoader)
         content = {} if node is None else _plain(node, path, count())
     except (yaml.YAMLError, RecursionError) as error:

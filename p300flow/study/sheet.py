@@ -10,7 +10,7 @@ from pathlib import Path
 from p300flow.errors import InputError, located
 from p300flow.files.spreadsheet import normal, read_table, with_row
 from p300flow.files.storage import atomic
-from p300flow.files.text import CODE_PAGES
+from p300flow.files.text import CODE_PAGES, keyword
 
 DEFAULT_CONDITION = "default"
 SPLITS = ("train", "test")
@@ -89,7 +89,7 @@ def find_file(cell: str, folder: Path) -> Path:
 
 
 def _row(place: str, cells: dict[str, str], folder: Path) -> SheetRow:
-    split = cells["split"].lower() or "train"
+    split = keyword(cells["split"]) or "train"
     if split not in SPLITS:
         raise InputError(f'`split` is "{cells["split"]}". Write train or test.')
     if cells["label"] and cells["labels"]:

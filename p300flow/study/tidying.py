@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
+from p300flow.files.text import keyword
+
 # With three digits after it, the comma may as well part thousands.
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))")
 _REGISTERED = ("decoders", "decisions", "blink_models", "public")
@@ -23,7 +25,7 @@ def _options(annotation: Any) -> list[Any]:
 def _lowered(value: Any) -> Any:
     if isinstance(value, list):
         return [_lowered(item) for item in value]
-    return value.strip().lower() if isinstance(value, str) else value
+    return keyword(value) if isinstance(value, str) else value
 
 
 def _fields(given: Mapping[str, Any], model: type[BaseModel]) -> dict[str, Any]:
@@ -42,7 +44,7 @@ def _scalar(text: str, options: list[Any]) -> Any:
     words = [
         word for option in options if get_origin(option) is Literal for word in get_args(option)
     ]
-    if same := [word for word in words if _lowered(word) == _lowered(text).replace("\u00b5", "u")]:
+    if same := [word for word in words if _lowered(word) == _lowered(text).replace("\u03bc", "u")]:
         return same[0]
     if str in options:
         return text

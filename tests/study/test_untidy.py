@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import zipfile
 from contextlib import suppress
 from dataclasses import replace
@@ -83,6 +84,7 @@ def test_clean_sheet(folder):
         "sep=;\r" + CLEAN.replace("\t", ";").replace("\n", "\r"),
         CLEAN.replace("mes données/a.dat", "Mes Données\\A.DAT").replace("run", "Run\u00a0"),
         CLEAN.replace("b.dat", '"""b.dat"""'),
+        "```tsv\n" + CLEAN.replace("train", "\uff34rain.").replace("007", "\x1b[1m007") + "```\n",
         workbook([HEADER, *ROWS]),
         workbook(
             [["Notes"]],
@@ -97,7 +99,7 @@ def test_clean_sheet(folder):
             formats={"B4": "00", "E4": "000"},
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_same_rows(folder, content):
     assert rows_of(folder, content) == rows_of(folder, CLEAN)
@@ -121,12 +123,13 @@ def test_file_names_prove_a_code_page(folder, name, code_page):
         (b"subject;path\n" + "Иван;b.dat".encode("cp1251"), "line 2: .*encoding cannot be told"),
         ("subject;path\nMichał;b.dat".encode("cp1250"), "line 2: .*encoding cannot be told"),
         ("subject;path\na;C:\\EEG\\b.dat", "Windows drive"),
+        (CLEAN.replace("007", "#NAME?"), "line 2: its `text` is #NAME.*failed formula"),
         (workbook([HEADER, [*ROWS[0][:4], datetime.date(2024, 1, 3)]]), "line 2: .*date"),
         (workbook([HEADER, *ROWS], [HEADER, *ROWS]), "several sheets"),
         (workbook([HEADER, *ROWS])[:900], "no readable XLSX"),
         (b"\xd0\xcf\x11\xe0", "old or a locked Excel"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_ambiguous_sheets(folder, content, cause):
     with pytest.raises(InputError, match=cause):
@@ -159,8 +162,9 @@ def test_limits(folder, monkeypatch):
         CONFIG.replace("[blda]", "BLDA").replace("all", "ALL").replace("true", "Yes"),
         CONFIG.replace("2.5", "2,5").replace("0.5", "'0,5'"),
         CONFIG.replace(" ", "\u00a0"),
+        "```yaml\n" + CONFIG.replace("columns", "columns.") + "```",
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_same_config(folder, content):
     config = config_of(folder, content)
@@ -196,11 +200,59 @@ def test_altered_bytes_give_a_result_or_a_message(folder, read, content, damage)
 
 @pytest.mark.parametrize(
     "content",
-    ["Pz 0 -0.7 0.7", "My cap\nZ;Name;X;Y;type\n0,7;Pz;0;\u22120,7;cup\nn/a;EOG;n/a;n/a;cup"],
+    [
+        "Pz 0 -0.7 0.7",
+        "Cap 2\n\n Pz ,0,-0.7,0.7",
+        'sep=,\nPz,0,"-0,7","0,7"',
+        "Pz 0 -0,7 0,7",
+        "name,x,y,z\n,cm,cm,cm\nPz,0,-0.7,0.7\nEOG,,,",
+        "Label X Y Z\nPz, 0, -0.7, 0.7",
+        "My cap\nZ;Name;X;Y;type\n0,7;Pz;0;\u22120,7;cup\nn/a;EOG;n/a;n/a;cup",
+    ],
 )
 def test_same_locations(tmp_path, content):
     (tmp_path / "cap").write_text(content, encoding="utf-8")
     assert read_locations(tmp_path / "cap") == {"Pz": (0, -0.7, 0.7)}
+
+
+def test_polar_locations_as_a_spreadsheet_saves_them(tmp_path):
+    (tmp_path / "cap").write_text("1,0;\u221290;0,5;T7..", encoding="utf-8")
+    assert read_locations(tmp_path / "cap") == {"T7": pytest.approx((-1, 0, 0))}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Label Y X Z\nPz -0.7 0 0.7",
+        "Pz,0,-0,7,0,7",
+        "19 0 -0.7 0.7 Pz",
+        "Pz 0 x 1\nCz 0 0 1",
+        "name,x,y,z\nPz,n/a,1,1",
+    ],
+)
+def test_uncertain_locations(tmp_path, content):
+    (tmp_path / "cap").write_text(content)
+    with pytest.raises(InputError, match="line [12]: this is not the location"):
+        read_locations(tmp_path / "cap")
+
+
+@pytest.mark.parametrize(
+    ("under_header", "n_rows"),
+    [("s,", 1), ("-,-", 1), ("[sec],class", 1), (",-", 1), ("-,target", 2), ("n/a,s", 2)],
+)
+def test_a_row_of_units_is_skipped_and_an_event_never(tmp_path, under_header, n_rows):
+    (tmp_path / "events").write_text(f"onset,value\n{under_header}\n1.5,s")
+    rows = spreadsheet.read_table(tmp_path / "events", ["onset"], [])
+    assert len(rows) == n_rows and rows[-1] == (3, {"onset": "1.5", "value": "s"})
+
+
+@pytest.mark.parametrize(
+    "cell", ["1204.25", "1204,25 s", "1,204.25", "1.204,25", "1\u00a0204,25", "\uff11204.25sec"]
+)
+def test_seconds_as_typed(cell):
+    assert spreadsheet.as_seconds(cell) == 1204.25
+    assert spreadsheet.as_seconds("1,204") == spreadsheet.as_seconds("1.204") == 1.204
+    assert math.isnan(spreadsheet.as_seconds("1204 ms"))
 
 
 @pytest.mark.parametrize(

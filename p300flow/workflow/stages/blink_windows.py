@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.errors import InputError, located
-from p300flow.neurosky.labels import even_spacing, read_labels
+from p300flow.neurosky.labels import even_spacing, read_labels, refuse_lookalike_classes
 from p300flow.neurosky.readers.read import read_trace
 from p300flow.neurosky.readers.trace import Trace
 from p300flow.neurosky.windows import (
@@ -82,6 +82,8 @@ def cut_windows(
         quality[np.array(excluded)] = EXCLUDED
         parts.append((np.full(len(starts), number, np.int32), np.array(starts), quality, samples))
         names += own_names
+        with located(row["labels"] or row["path"]):
+            refuse_lookalike_classes(dict.fromkeys(names))
         facts.append(_facts(row["name"], trace, quality.tolist()))
         logger.info("%s", facts[-1])
     classes = sorted(set(names) - {""})

@@ -69,6 +69,13 @@ def test_labels_as_a_spreadsheet_saves_them(tmp_path):
     assert windows.quality[0] == EXCLUDED
 
 
+def test_counts_and_missing_labels_as_programs_write_them(tmp_path):
+    cells = ["2E+00", "\uff12", "NaN", "n/a", "2.5", "01", "none"]
+    rows = "".join(f"{2 * at} s,{cell}\n" for at, cell in enumerate(cells))
+    (tmp_path / "run.tsv").write_text("start_s,label\ns,-\n" + rows, "utf-8")
+    assert windows_of().names.tolist() == ["2", "2", "", "", "2.5", "01", "none"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -78,6 +85,9 @@ def test_labels_as_a_spreadsheet_saves_them(tmp_path):
         ("start_s,label\n2,1\n3,2", "line 3: the window at 3 s overlaps"),
         ("start_s,class\n2,1", "no column `label`"),
         ("start_s,label,exclude\n2,1,maybe", "Write yes or no"),
+        ("start_s,label\nms,-\n2,1", 'line 2: the unit of `start_s` is "ms"'),
+        ("start_s;label\n9;1\n1.204;2", "line 3: .* a decimal or thousands"),
+        ("start_s,label\n2,rest\n4,Rest", 'the classes "rest" and "Rest" differ only'),
     ],
 )
 def test_bad_labels(tmp_path, text, message):
