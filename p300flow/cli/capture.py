@@ -145,6 +145,7 @@ class _Capture:
 
 
 def main(list_ports: bool, file: Path | None, **options: Any) -> int:
+    """List the ports, or record with the command's `options`. Returns the exit status."""
     if not list_ports:
         named = file or Path(f"capture-{datetime.now():%Y%m%d-%H%M%S}.bin")
         return _Capture(named, **options).run()

@@ -24,6 +24,7 @@ def main(
     port: int,
     browser: bool,
 ) -> None:
+    """Serve the page until Ctrl-C. The arguments are the command's options."""
     trace = read_trace(file, sampling_rate)
     review = Review(file, trace, labels or labels_beside(file), window_s, channel, classes)
     for warning in trace.warnings:

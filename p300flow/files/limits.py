@@ -18,6 +18,7 @@ RATE_HZ = 100_000
 
 
 def refuse_beyond(count: float, limit: int, what: str) -> None:
+    """Raise if `count` is over `limit`. `what` is the plural noun for the message."""
     if count > limit:
         raise InputError(
             f"it has {count:,.0f} {what}, and the limit is {limit:,}. If that number is wrong, "

@@ -46,7 +46,7 @@ def _to_numpy(column: pa.ChunkedArray) -> Array:
 def write_parquet(
     path: str | Path, kind: Format, header: dict[str, Any], columns: Mapping[str, Array]
 ) -> None:
-    """Write numeric columns; one of two dimensions holds a list in each row."""
+    """Write numeric `columns`, each (rows,) or (rows, values), under a `header` fit for JSON."""
     text = kind.dumps(header)
     schema = pa.schema(
         [(name, _to_arrow(values[:0]).type) for name, values in columns.items()],
@@ -58,11 +58,13 @@ def write_parquet(
 
 
 def read_header(path: str | Path, kind: Format) -> dict[str, Any]:
+    """The header that `write_parquet` stored, without reading the columns."""
     with kind.opening(path), pq.ParquetFile(path) as file:
         return kind.loads(file.schema_arrow.metadata[_KEY], path)
 
 
 def read_columns(path: str | Path, kind: Format) -> dict[str, Array]:
+    """Each column, (rows,) or (rows, values), after a check of its checksum. They are read-only."""
     with kind.opening(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
         table = file.read(use_threads=False)
         columns = {name: _to_numpy(table[name]) for name in table.column_names}

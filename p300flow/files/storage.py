@@ -36,11 +36,13 @@ def atomic(path: str | Path) -> Iterator[Path]:
 
 
 def write_text(path: str | Path, text: str) -> None:
+    """As UTF-8, whole or not at all."""
     with atomic(path) as scratch:
         scratch.write_bytes(text.encode())
 
 
 def sha256(path: str | Path) -> str:
+    """Of the file's bytes, in hexadecimal."""
     with open(path, "rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -51,14 +53,18 @@ def _crc32(content: dict[str, Any]) -> int:
 
 @dataclass(frozen=True)
 class Format:
+    """A kind of stored file, and the newest version of it that can be read."""
+
     name: str
     version: int
 
     def dumps(self, content: dict[str, Any], indent: int | None = None) -> str:
+        """`content` as JSON, with the format, its version and a checksum."""
         content = {"format": f"p300flow-{self.name}", "format_version": self.version} | content
         return json.dumps(content | {"crc32": _crc32(content)}, ensure_ascii=False, indent=indent)
 
     def loads(self, text: str | bytes, path: str | Path) -> dict[str, Any]:
+        """What `dumps` gave, with its `format_version`. Call it inside `opening(path)`."""
         content: dict[str, Any] = json.loads(text)
         if content["format"] != f"p300flow-{self.name}":
             raise ValueError(f"it holds {content['format']}")
@@ -85,8 +91,10 @@ class Format:
             ) from None
 
     def write_json(self, path: str | Path, content: dict[str, Any], indent: int | None = 1) -> None:
+        """What `dumps` gives, whole or not at all."""
         write_text(path, self.dumps(content, indent) + "\n")
 
     def read_json(self, path: str | Path) -> dict[str, Any]:
+        """The content, or an InputError if it is damaged, of another kind, or too new."""
         with self.opening(path):
             return self.loads(Path(path).read_bytes(), path)

@@ -38,6 +38,7 @@ def unicode_encoding(start: bytes) -> str:
 
 @cache
 def warn_once(message: str) -> None:
+    """Log a warning, unless this process has given it before."""
     logging.getLogger(__name__).warning(message)
 
 
@@ -55,6 +56,7 @@ def _western(raw: bytes, path: Path) -> str | None:
 
 
 def read_bytes(path: Path, most_bytes: int | None = None) -> bytes:
+    """The file's bytes, or an InputError if it cannot be read or has more than `most_bytes`."""
     try:
         if most_bytes and path.stat().st_size > most_bytes:
             raise InputError(
@@ -97,4 +99,5 @@ def keyword(text: str) -> str:
 
 
 def read_text(path: Path, most_bytes: int | None = None) -> str:
+    """The file's text, as `decoded` gives it."""
     return decoded(read_bytes(path, most_bytes), path)

@@ -27,9 +27,10 @@ def _band_pass(band: str, rate: float) -> Array | None:
 
 
 def in_time(windows: Array, rate: float) -> dict[str, Array]:
-    """Each window is filtered on its own, so a live one gives the same as a stored one.
+    """The raw signal and each rhythm, shaped as `windows` (..., samples) at `rate` Hz.
 
-    Time is the last axis. A rhythm above what the rate can hold is zero.
+    Each window is filtered on its own, so a live one gives the same as a stored one. A rhythm
+    above what the rate can hold is zero.
     """
     signals = {"raw": windows}
     for band in BANDS_HZ:
@@ -43,7 +44,7 @@ def in_time(windows: Array, rate: float) -> dict[str, Array]:
 
 
 def fft_peak(signal: Array) -> Array:
-    """The peak amplitude of the sine at each frequency, from 0 to half the rate."""
+    """The peak amplitude (..., samples // 2 + 1) of the sine at each frequency up to Nyquist."""
     length = signal.shape[-1]
     amplitudes = np.abs(np.fft.rfft(signal)) / length
     amplitudes[..., 1 : (length + 1) // 2] *= 2
@@ -51,7 +52,7 @@ def fft_peak(signal: Array) -> Array:
 
 
 def shown_frequencies(length: int, rate: float) -> Array:
-    """Those of the first values of `fft_peak`, as far as a chart needs them."""
+    """In Hz, of the first values of `fft_peak` of `length` samples, as far as a chart needs."""
     frequencies = np.fft.rfftfreq(length, 1 / rate)
     return frequencies[frequencies <= _HIGHEST_SHOWN_HZ]
 
@@ -69,7 +70,10 @@ def _mode(rows: Array, lowest: Array, span: Array) -> Array:
 
 
 def statistics(rows: Array) -> dict[str, Array]:
-    """Of each row. The variance divides by n - 1, and a normal signal's kurtosis is 3."""
+    """Twelve arrays (rows,) of `rows` (rows, values).
+
+    The variance divides by n - 1, and a normal signal's kurtosis is 3.
+    """
     mean, lowest, highest = rows.mean(axis=1), rows.min(axis=1), rows.max(axis=1)
     scores = _ratio(rows - mean[:, None], rows.std(axis=1, keepdims=True))
     squares, variance = scores * scores, rows.var(axis=1, ddof=1)
@@ -90,7 +94,10 @@ def statistics(rows: Array) -> dict[str, Array]:
 
 
 def spectral(rows: Array, rate: float) -> dict[str, Array]:
-    """Mean power density, its centroid in Hz, and the mean log of the squared samples."""
+    """Mean power density, its centroid in Hz, and the mean log of the squared samples.
+
+    Each is (rows,), for `rows` (rows, samples) at `rate` Hz.
+    """
     frequencies, density = periodogram(rows, rate)
     energy = rows * rows
     # Counts are often exactly 0, and the floor must not depend on the unit.
@@ -113,19 +120,22 @@ def _features(windows: Array, rate: float) -> dict[str, Array]:
 
 
 def features(windows: Array, rate: float) -> dict[str, Array]:
-    """Every feature of each window (windows, samples), by names such as `rms_beta_fft`."""
+    """Every feature (windows,) of `windows` (windows, samples), by names like `rms_beta_fft`."""
     starts = range(0, len(windows), _WINDOWS_AT_ONCE)
     parts = [_features(windows[at : at + _WINDOWS_AT_ONCE], rate) for at in starts]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def matrix(table: Mapping[str, Array], columns: Sequence[str]) -> Array:
+    """Those features side by side: (windows, columns)."""
     return np.column_stack([table[column] for column in columns])
 
 
 def write_features(path: str | Path, table: Mapping[str, Array]) -> None:
+    """What `features` gave, as Parquet."""
     write_parquet(path, FORMAT, {}, table)
 
 
 def read_features(path: str | Path) -> dict[str, Array]:
+    """Each stored feature (windows,) by its name."""
     return read_columns(path, FORMAT)

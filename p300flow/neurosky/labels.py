@@ -24,6 +24,8 @@ _OVERLAP_S = 0.05  # starts that were timed or rounded by hand
 
 @dataclass(frozen=True)
 class Label:
+    """One row of a table of labels. `start_s` counts from the recording's first sample."""
+
     line: int
     start_s: float
     label: str  # empty if not known
@@ -51,10 +53,12 @@ def refuse_lookalike_classes(names: Iterable[str]) -> None:
 
 
 def is_count(name: str) -> bool:
+    """Whether a class is a number of blinks."""
     return re.fullmatch(r"0|[1-9]\d?", name, re.ASCII) is not None
 
 
 def labels_beside(recording: Path) -> Path:
+    """Where a recording's labels are if nothing else is said."""
     return recording.with_name(f"{recording.stem}.labels.tsv")
 
 
@@ -124,6 +128,7 @@ def _labels_text(path: Path, rows: Sequence[Mapping[str, str]]) -> str:
 
 
 def write_labels(path: Path, rows: Sequence[Mapping[str, str]]) -> None:
+    """One row for each window, by column. A `.csv` gets commas, and any other file tabs."""
     write_text(path, _labels_text(path, rows))
 
 
@@ -135,6 +140,7 @@ class LabelTable:
         self.path, self.starts_s = path, starts_s
 
     def rows(self) -> list[dict[str, str]]:
+        """Each window's cells, in order of time; blank ones if there is no file yet."""
         if not self.path.exists():
             blank = {"label": "", "cue": "", "exclude": ""}
             return [{"start_s": start_cell(start)} | blank for start in self.starts_s]
@@ -154,6 +160,7 @@ class LabelTable:
                 copy.write_bytes(original)
 
     def change(self, number: int, cells: Mapping[str, str]) -> None:
+        """Save new `cells` for the window of that number, from 0."""
         rows = self.rows()
         self._keep_original(rows)
         rows[number] |= cells

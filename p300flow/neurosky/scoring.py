@@ -24,7 +24,7 @@ def scored(model: str, windows: Sequence[Mapping[str, Any]]) -> tuple[Array, Arr
 
 
 def confusion(truth: Array, predicted: Array) -> tuple[list[str], Array]:
-    """The classes, and the counts with a row for each true class."""
+    """The classes, and counts (true classes, predicted classes) of both arrays (windows,)."""
     classes, indices = np.unique(np.concatenate([truth, predicted]), return_inverse=True)
     counts = np.zeros((len(classes), len(classes)), int)
     np.add.at(counts, (indices[: len(truth)], indices[len(truth) :]), 1)
@@ -32,7 +32,10 @@ def confusion(truth: Array, predicted: Array) -> tuple[list[str], Array]:
 
 
 def metrics(truth: Array, predicted: Array, average: str) -> dict[str, float]:
-    """A class that is never predicted has a precision of 0."""
+    """Accuracy, precision, recall and F1, from 0 to 1, of classes (windows,).
+
+    `average` is weighted, micro or macro. A class that is never predicted has a precision of 0.
+    """
     _, counts = confusion(truth, predicted)
     hits, n_true, n_predicted = np.diag(counts), counts.sum(axis=1), counts.sum(axis=0)
     accuracy = float(hits.sum() / counts.sum())

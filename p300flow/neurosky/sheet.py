@@ -13,17 +13,24 @@ BLINK_UNIT = RESULTS + "/blinks/{dataset}/{subject}/{condition}"
 
 
 class BlinkUnit(Unit):
+    """One subject in one condition of a blink data set, with jobs of its own."""
+
     @property
     def folder(self) -> str:
         return BLINK_UNIT.format(**{key: folder_name(name) for key, name in self.names.items()})
 
     @property
     def place(self) -> str:
+        """Its name in messages."""
         condition = f' in condition "{self.condition}"' * (self.condition != DEFAULT_CONDITION)
         return f'the subject "{self.subject}" of {self.dataset}{condition}'
 
     def refuse_repeats(self, checksums: dict[Path, str], window_s: float) -> None:
-        """A window that stands twice would be tested on a model that learnt it."""
+        """A window that stands twice would be tested on a model that learnt it.
+
+        Args:
+            checksums: of the recordings, which tell a copy under another name.
+        """
         by_content: dict[str, list[SheetRow]] = {}
         for row in self.rows:
             by_content.setdefault(checksums.get(row.path, row.name), []).append(row)

@@ -32,7 +32,7 @@ def blink_shape(times: Array, lobe: float = 0.0, pace: float = 1.0) -> Array:
 
 
 def background(n_samples: int, rng: np.random.Generator) -> Array:
-    """Pink noise with an alpha rhythm and mains hum, in counts."""
+    """Pink noise (samples,) at 512 Hz with an alpha rhythm and mains hum, in counts."""
     frequencies = np.fft.rfftfreq(n_samples, 1 / RATE)
     gain = (1 + 2 * _bump(frequencies, 10, 1)) / np.sqrt(np.maximum(frequencies, 3))
     gain *= frequencies / (frequencies + 2) / (1 + (frequencies / 60) ** 2)
@@ -44,7 +44,12 @@ def background(n_samples: int, rng: np.random.Generator) -> Array:
 def cued_signal(
     counts: Sequence[int], height: float, window_s: float, rng: np.random.Generator
 ) -> Array:
-    """One window for each count, after a lead-in with the headset's start-up spike."""
+    """Samples at 512 Hz in counts: a lead-in of 2 s with a start-up spike, and then windows.
+
+    Args:
+        counts: the number of blinks in each window.
+        height: of a usual blink, in counts.
+    """
     times = np.arange(round((_LEAD_S + len(counts) * window_s) * RATE)) / RATE
     signal = background(len(times), rng)
     signal[: RATE // 2] = 20
@@ -75,7 +80,12 @@ def stream(signal: Array, off_head: Sequence[int] = (), garbled: Sequence[int] =
 
 
 def simulate(recording: str, labels: str, height: float, window_s: float, seed: list[int]) -> None:
-    """A cued capture, with one second off the head and one packet cut."""
+    """Write a cued capture of 40 windows, with one second off the head and one packet cut.
+
+    Args:
+        recording, labels: the files to write.
+        height: of a usual blink, in counts.
+    """
     rng = np.random.default_rng(seed)
     counts = rng.permutation(np.arange(N_WINDOWS) % 4).tolist()
     signal = cued_signal(counts, height, window_s, rng)

@@ -20,10 +20,12 @@ SIMULATED_ROW = b"\x55\x55\xff\x12p300flow simulated"
 
 
 def packet(payload: bytes) -> bytes:
+    """The payload with its sync bytes, length and checksum."""
     return SYNC + bytes([len(payload)]) + payload + bytes([~sum(payload) & 0xFF])
 
 
 def raw_packet(sample: int) -> bytes:
+    """The packet of one sample, in counts."""
     return packet(bytes([RAW, 2]) + sample.to_bytes(2, signed=True))
 
 
@@ -57,6 +59,7 @@ class Parser:
         self._has_skipped = False
 
     def feed(self, data: bytes) -> None:
+        """Take the next bytes, which may start and end inside a packet."""
         self._scan(self._waiting + data, is_last=False)
 
     def finish(self) -> None:
@@ -103,6 +106,7 @@ class Parser:
 
 
 def parse(data: bytes) -> Parser:
+    """All that a whole capture's bytes hold."""
     parser = Parser()
     parser.feed(data)
     parser.finish()
@@ -111,13 +115,15 @@ def parse(data: bytes) -> Parser:
 
 @dataclass(frozen=True)
 class Quality:
+    """Which samples of a stream cannot be trusted."""
+
     damaged: Array  # (samples,)
     off_head: Array  # (samples,)
     n_lost_samples: int  # at least: a whole second can vanish with its status packet
 
 
 def status_rate(statuses: Sequence[tuple[int, int]], fewest: int = 3) -> int | None:
-    """The samples in the device's own second, or None if too few status packets tell."""
+    """The samples in the device's own second, or None with under `fewest` statuses."""
     if len(statuses) < fewest:
         return None
     counts = np.diff([place for place, _ in statuses])
@@ -128,7 +134,13 @@ def status_rate(statuses: Sequence[tuple[int, int]], fewest: int = 3) -> int | N
 def quality(
     statuses: Sequence[tuple[int, int]], breaks: Sequence[int], n_samples: int, rate: int = RATE
 ) -> Quality:
-    """A status speaks for the samples before it, and the last one also for those after."""
+    """A status speaks for the samples before it, and the last one also for those after.
+
+    Args:
+        statuses: the place of each, in samples, and its poor-signal value.
+        breaks: the places of unusable bytes.
+        rate: the samples that are due between two statuses.
+    """
     places = [place for place, _ in statuses]
     counts = np.diff([0, *places, n_samples])
     is_wrong = counts != rate

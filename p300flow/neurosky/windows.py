@@ -22,6 +22,8 @@ UNLABELLED = -1
 
 @dataclass(frozen=True)
 class Windows:
+    """One split of one unit. `sampling_rate` is in Hz, and `samples` are in `unit`."""
+
     sampling_rate: float
     unit: str | None
     classes: list[str]
@@ -38,17 +40,20 @@ class Windows:
         return np.array([*self.classes, ""])[self.label]
 
     def write(self, path: str | Path) -> None:
+        """As Parquet, with a row for each window."""
         columns = {k: v for k, v in vars(self).items() if isinstance(v, np.ndarray)}
         header = {k: v for k, v in vars(self).items() if k not in columns}
         write_parquet(path, FORMAT, header | {"qualities": QUALITIES}, columns)
 
     @classmethod
     def read(cls, path: str | Path) -> "Windows":
+        """What `write` wrote."""
         stored: dict[str, Any] = read_header(path, FORMAT) | read_columns(path, FORMAT)
         return cls(**{name: stored[name] for name in cls.__dataclass_fields__})
 
 
 def window_quality(samples: Array, damaged: Array, off_head: Array | None) -> int:
+    """An index into QUALITIES, from one window's values and flags, each (samples,)."""
     if off_head is not None and off_head.any():
         return OFF_HEAD
     # A flat line is a logger's default value, and no signal.
@@ -56,6 +61,7 @@ def window_quality(samples: Array, damaged: Array, off_head: Array | None) -> in
 
 
 def even_starts(trace: Trace, window_s: float) -> list[float]:
+    """The start in seconds of each whole window, end to end from the first sample."""
     length = round(window_s * trace.sampling_rate)
     if trace.n_samples < length:
         raise InputError(
@@ -66,6 +72,7 @@ def even_starts(trace: Trace, window_s: float) -> list[float]:
 
 
 def check_labels(labels: Sequence[Label], path: Path, trace: Trace, window_s: float) -> None:
+    """Refuse windows that overlap or pass the trace's end. `path` is the labels' file."""
     refuse_overlap([(label.start_s, f"{path}, line {label.line}") for label in labels], window_s)
     end_s = trace.n_samples / trace.sampling_rate
     for label in labels:
@@ -81,7 +88,12 @@ def check_labels(labels: Sequence[Label], path: Path, trace: Trace, window_s: fl
 def cut(
     trace: Trace, channel: Sequence[str] | None, starts_s: Sequence[float], length: int
 ) -> tuple[Array, Array]:
-    """The samples (windows, length), with 0 for missing ones, and each window's quality."""
+    """Cut a window of `length` samples at each start, from `Trace.signal(channel)`.
+
+    Returns:
+        The samples (windows, length), with 0 for missing ones, and indices (windows,) into
+        QUALITIES.
+    """
     if trace.unusable:
         raise InputError(trace.unusable)
     signal = trace.signal(channel)

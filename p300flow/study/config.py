@@ -113,7 +113,7 @@ def checked_config(content: Mapping[str, Any], place: object) -> Config:
 
 
 def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
-    """Later files, and then `overrides`, win over earlier ones."""
+    """The checked config of YAML files. Later `paths`, and then `overrides`, win key by key."""
     content: dict[str, Any] = {}
     for layer in [*map(_read_yaml, paths), overrides or {}]:
         content = _merged(content, tidied(layer, Config))

@@ -22,6 +22,8 @@ _RUNS = re.compile(r"^runs?", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class SheetRow:
+    """One recording in one split. `characters` and `runs` count from 1; None takes all."""
+
     place: str  # the sheet and line, for messages
     subject: str
     condition: str
@@ -69,6 +71,7 @@ def _loosely(path: Path) -> Path | None:
 
 
 def users_path(cell: str, folder: Path) -> Path:
+    """A typed path, with `~` or backslashes, as seen from `folder`. It need not exist."""
     return folder / os.path.expanduser(cell.replace("\\", "/"))
 
 

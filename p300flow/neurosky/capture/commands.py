@@ -16,11 +16,14 @@ _RECENT = 15  # windows, from which the counter takes the background and the pol
 
 
 class Commands:
+    """Classifies live windows with a model that fits the headset."""
+
     def __init__(self, model: BlinkModel) -> None:
         self._model = model
         self._recent: deque[Array] = deque(maxlen=_RECENT)
 
     def record(self, window: Window) -> None:
+        """Print the window's class, or `?` if it is unusable."""
         if window.quality == OK:
             self._recent.append(window.samples)
             print(self._model.predict(np.array(self._recent), RATE)[-1], flush=True)

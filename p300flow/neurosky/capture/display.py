@@ -55,6 +55,7 @@ class Display:
         return start + "".join(f"{line}{_CLEAR_LINE}\n" for line in lines) + _CLEAR_BELOW
 
     def update(self, watch: Watch, now: float) -> None:
+        """Draw or print if the prompt has changed or it is time. `now` is in seconds."""
         running = self._pacer.running(watch.stream) if self._pacer else None
         prompt = self._prompt_for(running)
         is_new, self._prompt = prompt != self._prompt, prompt

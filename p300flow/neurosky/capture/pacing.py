@@ -19,6 +19,8 @@ _LEAD = 2 * RATE  # samples, in which a headset's flat start and its spike pass
 
 @dataclass(frozen=True)
 class Window:
+    """An ended window: `samples` (samples,) in counts, and an index into QUALITIES."""
+
     number: int  # from 0
     start_s: float
     samples: Array
@@ -26,6 +28,8 @@ class Window:
 
 
 class Pacer:
+    """Times `n_windows` windows of `window_s` seconds end to end; with None, without end."""
+
     def __init__(self, window_s: float, n_windows: int | None) -> None:
         self.length, self.n_windows = round(window_s * RATE), n_windows
         self.start: int | None = None  # the first window's place, once the sensor touches skin
@@ -77,6 +81,7 @@ class Pacer:
 
 
 def instruction(name: str) -> str:
+    """What the wearer is told to do for a class."""
     if not is_count(name):
         return name
     return {"0": "do not blink", "1": "blink once", "2": "blink twice"}.get(

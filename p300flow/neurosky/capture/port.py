@@ -25,6 +25,7 @@ _NOT_FOUND = (
 
 
 def port_names() -> list[str]:
+    """A line for each serial port: its device, and its description if it has one."""
     return [
         port.device + ("" if port.description == "n/a" else f"\t{port.description}")
         for port in sorted(comports())
@@ -48,6 +49,7 @@ def _advice(error: OSError) -> str:
 
 
 def open_port(name: str, baud: int) -> serial.Serial:
+    """For this process alone, or else an InputError that says what to check."""
     try:
         return serial.Serial(name, baud, timeout=_POLL_S, write_timeout=1, exclusive=True)
     except OSError as error:

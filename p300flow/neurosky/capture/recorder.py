@@ -36,6 +36,8 @@ def _stop_requests() -> Iterator[Event]:
 
 @dataclass(frozen=True)
 class Recorder:
+    """Records to `path`, which must be new, and gives each ended window to all `takers`."""
+
     path: Path
     watch: Watch
     display: Display

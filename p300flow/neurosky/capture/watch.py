@@ -38,6 +38,8 @@ def why_no_samples(stream: Parser, n_bytes: int, baud: int, timeout_s: float) ->
 
 
 class Watch:
+    """Parses a port's bytes. Every `now` is in seconds on one monotonic clock."""
+
     def __init__(self, baud: int, timeout_s: float) -> None:
         self.stream = Parser()
         self._baud, self._timeout_s = baud, timeout_s
@@ -46,6 +48,7 @@ class Watch:
         self._arrivals: deque[tuple[float, int]] = deque()  # time, and samples by then
 
     def feed(self, data: bytes, now: float) -> None:
+        """Take the bytes that arrived at `now`, which may be none."""
         n_packets, n_samples = self.stream.n_packets, len(self.stream.samples)
         self.stream.feed(data)
         self._last_sample_at = min(self._last_sample_at, now)
@@ -69,6 +72,7 @@ class Watch:
             )
 
     def is_flowing(self, now: float) -> bool:
+        """Whether a sample came in the last second."""
         return bool(self.stream.samples) and now - self._last_sample_at < 1
 
     @property

@@ -104,7 +104,11 @@ def _evidence(windows: list[list[_Peak]]) -> float:
 
 
 def candidates(windows: Sequence[Array] | Array, rate: float) -> list[Peaks]:
-    """The blink-shaped peaks in each of one recording's windows."""
+    """The blink-shaped peaks in each of one recording's `windows` (windows, samples).
+
+    Returns:
+        For each window, times in seconds from its start, and strengths over the background.
+    """
     despiked = [_despiked(np.asarray(window, float), rate) for window in windows]
     if not despiked:
         return []
@@ -124,17 +128,18 @@ def candidates(windows: Sequence[Array] | Array, rate: float) -> list[Peaks]:
 
 
 def find_blinks(signal: Array, rate: float, threshold: float = THRESHOLD) -> Array:
-    """The time of each blink in a continuous signal, in seconds."""
+    """The time in seconds of each blink in `signal` (samples,) at `rate` Hz."""
     times, strengths = candidates([signal], rate)[0]
     return times[strengths >= threshold]
 
 
 def count(peaks: Sequence[Peaks], threshold: float) -> Array:
+    """The number (windows,) of each window's `candidates` that reach `threshold`."""
     return np.array([np.sum(strengths >= threshold) for _, strengths in peaks], int)
 
 
 def tuned_threshold(peaks: Sequence[Peaks], counts: Array, default: float = THRESHOLD) -> float:
-    """The default if no threshold counts more windows right, else the middle of the best."""
+    """The default if no threshold gets more `counts` (windows,), else the middle of the best."""
     trials = default * 2.0 ** (np.arange(-12, 25) / 8)
     hits = np.array([np.sum(count(peaks, trial) == counts) for trial in trials])
     best = trials[hits == hits.max()]

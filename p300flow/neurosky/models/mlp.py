@@ -72,6 +72,11 @@ def cost_and_gradient(
 
 
 def fit(x: Array, y: Array, settings: Mapping[str, Any], seed: int) -> dict[str, Array]:
+    """Learn classes `y` (windows,), from 0, from scaled features `x` (windows, features).
+
+    Returns:
+        `hidden` (neurons, features + 1) and `output` (classes, neurons + 1), with biases last.
+    """
     n_inputs, n_hidden, n_classes = x.shape[1], settings["hidden"], y.max() + 1
     weights = np.random.default_rng(seed).uniform(
         -1, 1, n_hidden * (n_inputs + 1) + n_classes * (n_hidden + 1)
@@ -93,6 +98,7 @@ def fit(x: Array, y: Array, settings: Mapping[str, Any], seed: int) -> dict[str,
 
 
 def predict(weights: Mapping[str, Array], x: Array, settings: Mapping[str, Any]) -> Array:
+    """The class (windows,), from 0, of scaled features `x` (windows, features)."""
     first, second = weights["hidden"], weights["output"]
     hidden = _ACTIVATIONS[settings["activation"]][0](x @ first[:, :-1].T + first[:, -1])
     return (hidden @ second[:, :-1].T + second[:, -1]).argmax(axis=1)

@@ -32,6 +32,8 @@ COUNTER = "counter"
 
 @dataclass(frozen=True)
 class Classifier:
+    """A trained model of features, with the scaling that it learnt."""
+
     kind: str
     settings: Mapping[str, Any]
     classes: list[str]
@@ -41,7 +43,12 @@ class Classifier:
     def fit(
         cls, kind: str, settings: Mapping[str, Any], x: Array, names: Array, seed: int
     ) -> "Classifier":
-        """`x` is (windows, features), and `names` has each window's class."""
+        """Scale `x` (windows, features), and learn its classes `names` (windows,).
+
+        Args:
+            kind: a blink model other than the counter.
+            settings: one value for each of that kind's keys in the config.
+        """
         classes, y = np.unique(names, return_inverse=True)
         if settings["normalisation"] == "zscore":
             offset, scale = x.mean(axis=0), x.std(axis=0)
@@ -53,6 +60,7 @@ class Classifier:
         return cls(kind, settings, classes.tolist(), {"offset": offset, "gain": gain} | own)
 
     def predict(self, x: Array) -> Array:
+        """The class (windows,) of each row of `x` (windows, features), which is not scaled."""
         if len(self.classes) == 1:
             return np.repeat(self.classes, len(x))
         scaled = (x - self.weights["offset"]) * self.weights["gain"]
@@ -61,6 +69,8 @@ class Classifier:
 
 @dataclass(frozen=True)
 class BlinkModel:
+    """All that is needed to classify windows of `window_s` seconds."""
+
     kind: str
     window_s: float
     settings: Mapping[str, Any]
@@ -74,6 +84,7 @@ class BlinkModel:
     weights: dict[str, Array] = field(default_factory=dict)
 
     def check_source(self, rate: float, unit: str | None) -> None:
+        """Raise unless windows at `rate` Hz in `unit` are like those that it learnt from."""
         if self.sampling_rate and (abs(rate / self.sampling_rate - 1) > 0.01 or unit != self.unit):
             raise InputError(
                 f"the {self.kind} model learnt from {self.sampling_rate:g} Hz in "
@@ -82,18 +93,20 @@ class BlinkModel:
             )
 
     def predict(self, windows: Array, rate: float) -> Array:
-        """The class of each of one recording's windows (windows, samples)."""
+        """The class (windows,) of one recording's `windows` (windows, samples) at `rate` Hz."""
         if self.kind == COUNTER:
             return count(candidates(windows, rate), self.settings["threshold"]).astype(str)
         classifier = Classifier(self.kind, self.settings, self.classes, self.weights)
         return classifier.predict(matrix(features(windows, rate), self.columns))
 
     def write(self, path: str | Path) -> None:
+        """As JSON, which holds no code."""
         weights = {name: values.tolist() for name, values in self.weights.items()}
         FORMAT.write_json(path, vars(self) | {"weights": weights}, indent=None)
 
     @classmethod
     def read(cls, path: str | Path) -> "BlinkModel":
+        """What `write` wrote, or an InputError."""
         try:
             stored = FORMAT.loads(Path(path).read_bytes(), path)
             stored["weights"] = {name: np.array(v) for name, v in stored["weights"].items()}

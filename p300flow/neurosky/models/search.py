@@ -42,10 +42,13 @@ def _by_stretch(names: Array, n_folds: int) -> Array:
 
 
 def assign_folds(names: Array, recordings: Array, n_folds: int) -> tuple[Array, str]:
-    """Each window's fold, and what the folds are made of: `recordings` or `windows`.
+    """Each window's fold (windows,), and what the folds are made of: `recordings` or `windows`.
 
     There are enough recordings if every class still has one to train on in every fold. Two
     recordings give two folds, whatever `n_folds` is.
+
+    Args:
+        names, recordings: each window's class and recording, both (windows,).
     """
     folds = _by_recording(names, recordings, n_folds)
     if all(len(set(folds[names == name])) > 1 for name in np.unique(names)):
@@ -55,6 +58,8 @@ def assign_folds(names: Array, recordings: Array, n_folds: int) -> tuple[Array, 
 
 @dataclass(frozen=True)
 class Trial:
+    """A mixture with some settings, and their cross-validated score from 0 to 1."""
+
     mixture: str
     n_features: int
     score: float
@@ -63,6 +68,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Search:
+    """What to try for one kind of model, and the metric and average by which to choose."""
+
     kind: str
     choices: Mapping[str, Any]  # a list holds values to try
     mixtures: Mapping[str, list[str]]  # the feature columns of each
@@ -73,6 +80,7 @@ class Search:
     seed: int
 
     def combinations(self) -> list[dict[str, Any]]:
+        """The settings to try, each with one value for every key."""
         lists = [given if isinstance(given, list) else [given] for given in self.choices.values()]
         grid = [dict(zip(self.choices, values, strict=True)) for values in product(*lists)]
         drawn = np.random.default_rng(self.seed).permutation(len(grid))[: self.n_searches]
@@ -97,7 +105,13 @@ class Search:
     def rank(
         self, table: Mapping[str, Array], names: Array, recordings: Array, workers: int = 1
     ) -> list[Trial]:
-        """The best trial of each mixture, best first. Ties go to fewer features."""
+        """The best trial of each mixture, best first. Ties go to fewer features.
+
+        Args:
+            table: each feature (windows,) by its name.
+            names, recordings: each window's class and recording, both (windows,).
+            workers: the most processes to use. The result does not depend on it.
+        """
         folds, _ = assign_folds(names, recordings, self.n_folds)
         if len(set(folds)) == 1:  # one window for each class leaves nothing to hold out
             folds = np.arange(len(names)) % self.n_folds
@@ -108,6 +122,7 @@ class Search:
         return sorted(trials, key=lambda trial: (-trial.score, trial.n_features))
 
     def fit(self, trial: Trial, table: Mapping[str, Array], names: Array) -> Classifier:
+        """The trial's classifier, trained on all of `table` and `names`."""
         x = matrix(table, self.mixtures[trial.mixture])
         with threadpool_limits(1):
             return Classifier.fit(self.kind, trial.settings, x, names, self.seed)

@@ -11,6 +11,7 @@ from p300flow.arrays import Array
 
 
 def fit(x: Array, y: Array, settings: Mapping[str, Any], seed: int) -> dict[str, Array]:
+    """The weights for scaled features `x` (windows, features) and classes `y` (windows,) from 0."""
     from sklearn.svm import SVC  # slow to load, and a saved model does without it
 
     gamma = 1 / (x.shape[1] * (x.var() or 1))
@@ -26,7 +27,7 @@ def fit(x: Array, y: Array, settings: Mapping[str, Any], seed: int) -> dict[str,
 
 
 def predict(weights: Mapping[str, Array], x: Array, settings: Mapping[str, Any]) -> Array:
-    """Each pair of classes casts one vote."""
+    """The class (windows,) of scaled features `x` (windows, features). Each pair has one vote."""
     vectors, duals, owners = weights["vectors"], weights["duals"], weights["vector_classes"]
     if settings["kernel"] == "rbf":
         kernel = np.exp(-weights["gamma"] * cdist(x, vectors, "sqeuclidean"))

@@ -26,6 +26,8 @@ def _threshold(windows: Windows, chosen: Array) -> float:
 
 @dataclass(frozen=True)
 class Training:
+    """How to fit one kind of model. `choices` are its settings, and a list is searched."""
+
     kind: str
     window_s: float
     choices: Mapping[str, Any]
@@ -40,7 +42,12 @@ class Training:
     def fit(
         self, windows: Windows, table: Mapping[str, Array], chosen: Array
     ) -> tuple[BlinkModel, list[Trial]]:
-        """The model and the ranked mixtures, from nothing but the windows of the mask `chosen`."""
+        """The model and the ranked mixtures, from nothing but the chosen windows.
+
+        Args:
+            table: each feature (windows,) by its name. The counter needs none.
+            chosen: a mask (windows,).
+        """
         simulated = any(recording["simulated"] for recording in windows.recordings)
         if self.search is None:
             threshold = self.choices["threshold"] or _threshold(windows, chosen)

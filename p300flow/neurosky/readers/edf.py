@@ -49,6 +49,7 @@ def has_stimuli(path: Path) -> bool:
 
 
 def read_edf(path: Path) -> Trace:
+    """All channels, in an unknown unit, since such headers often state a wrong one."""
     raw, notes = _open(path, preload=True)
     refuse_slow(raw.info["sfreq"])
     signals = raw.get_data()

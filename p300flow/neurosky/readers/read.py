@@ -43,7 +43,11 @@ def _read(path: Path, sampling_rate: float | None) -> Trace:
 
 
 def read_trace(path: Path, sampling_rate: float | None = None) -> Trace:
-    """`sampling_rate` serves a table with no times; any other file is checked against it."""
+    """A blink recording in any layout.
+
+    Args:
+        sampling_rate: in Hz. It serves a table with no times; other files are checked against it.
+    """
     try:
         trace = _read(path, sampling_rate)
     except InputError as error:
@@ -61,6 +65,7 @@ def read_trace(path: Path, sampling_rate: float | None = None) -> Trace:
 
 
 def is_blink_recording(path: Path) -> bool:
+    """Whether its content says so. A table that may be a speller's run does not count."""
     try:
         layout = layout_of(path)
     except OSError:

@@ -64,6 +64,7 @@ def _lines(path: Path, pattern: re.Pattern[str]) -> Iterator[re.Match[str]]:
 
 
 def read_dump(path: Path) -> Trace:
+    """The bytes of a serial port, as `p300flow capture` writes them."""
     data = path.read_bytes()
     stream = parse(data)
     trace = _trace("ThinkGear serial dump", stream)
@@ -72,6 +73,7 @@ def read_dump(path: Path) -> Trace:
 
 
 def read_stream_log(path: Path) -> Trace:
+    """The stream log of NeuroSky's driver: lines of a time and bytes in hexadecimal."""
     stream = Parser()
     times: list[float] = []
     for line in _lines(path, _STREAM_LINE):
@@ -85,6 +87,7 @@ def read_stream_log(path: Path) -> Trace:
 
 
 def read_data_log(path: Path) -> Trace:
+    """The data log of NeuroSky's driver: lines of a time, a code and its value."""
     stream, times = Parser(), []
     for line in _lines(path, _DATA_LINE):
         time, code, value, is_whole = line.groups()
@@ -99,6 +102,7 @@ def read_data_log(path: Path) -> Trace:
 
 
 def read_connector(path: Path) -> Trace:
+    """ThinkGear Connector's JSON, with one object in each line."""
     stream = Parser()
     lines = read_text(path).split("\n")
     for number, line in enumerate(lines, 1):

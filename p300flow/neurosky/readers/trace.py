@@ -24,6 +24,8 @@ def _plain(name: str) -> str:
 
 @dataclass
 class Trace:
+    """A blink recording. Rates are in Hz, and a count is None where the file cannot tell."""
+
     format: str
     signals: Array  # (channels, samples); NaN where a value is missing
     sampling_rate: float
@@ -45,7 +47,7 @@ class Trace:
         return self.signals.shape[1]
 
     def signal(self, wanted: Sequence[str] | None = None) -> Array:
-        """The mean of the wanted channels; by default the only one, or those on the forehead."""
+        """The mean (samples,) of the wanted channels; else the only one, or the forehead's."""
         names, listed = [_plain(name) for name in self.channels], ", ".join(self.channels)
         # A ThinkGear sensor has no name that a config could get wrong.
         if len(names) == 1 and (not wanted or self.unit == THINKGEAR_UNIT):
@@ -63,6 +65,7 @@ class Trace:
 
 
 def refuse_slow(rate: float) -> None:
+    """Raise if `rate` Hz cannot show a blink."""
     if rate < LOWEST_RATE:
         spacing = f", one every {1 / rate:.0f} s" if 0 < rate < 0.5 else ""
         raise InputError(
@@ -74,6 +77,8 @@ def refuse_slow(rate: float) -> None:
 
 @dataclass(frozen=True)
 class Clock:
+    """What time stamps say of a recording. `rate` is in Hz."""
+
     rate: float  # between the gaps
     gaps: list[int]  # the first sample after each
     n_lost_samples: int
@@ -124,6 +129,14 @@ def read_clock(times: Array) -> Clock:
 
 
 def timed_trace(layout: str, signals: Array, times: Array, **facts: Any) -> Trace:
+    """A trace whose rate and gaps come from time stamps.
+
+    Args:
+        layout: the format's name, for users.
+        signals: (channels, samples).
+        times: (samples,), in seconds.
+        facts: further fields of the Trace.
+    """
     clock = read_clock(times)
     refuse_slow(clock.rate)
     damaged = np.zeros(len(times), bool)

@@ -41,6 +41,8 @@ def _cells(body: bytes) -> dict[str, str]:
 
 
 class LabelServer(ThreadingHTTPServer):
+    """Listens at `url`, on `port` of loopback; 0 takes a free one."""
+
     def __init__(self, review: Review, port: int) -> None:
         super().__init__((_LOOPBACK, port), _Handler)
         self.review, self.saving = review, Lock()

@@ -34,6 +34,14 @@ def _centred(windows: Array) -> Array:
 
 
 class Review:
+    """One recording, cut as its table of `labels` says, or else from its first sample.
+
+    Args:
+        window_s: with None, the spacing of the labels, or else 2 s.
+        channel: as for `Trace.signal`.
+        classes: those on offer; with None, those in use.
+    """
+
     def __init__(
         self,
         recording: Path,
@@ -67,6 +75,7 @@ class Review:
         }
 
     def overview(self) -> dict[str, Any]:
+        """The recording's facts, and each window's label, quality and suggestion, for JSON."""
         windows = [
             {
                 "start_s": self.table.starts_s[at],
@@ -88,6 +97,7 @@ class Review:
         }
 
     def signals(self, number: int) -> dict[str, Any]:
+        """The six signals of one window, from 0, in time and frequency, for JSON."""
         samples, rate = _centred(self.samples[number]), self.trace.sampling_rate
         frequencies = shown_frequencies(len(samples), rate)
         signals = [

@@ -13,11 +13,13 @@ from p300flow.neurosky.windows import OK, Windows
 
 
 def extract(windows: str, features: str) -> None:
+    """Write `features` for the file of `windows`."""
     stored = Windows.read(windows)
     write_features(features, features_of(stored.samples, stored.sampling_rate))
 
 
 def export(windows: str, features: str, folder: str, mixtures: Mapping[str, list[str]]) -> None:
+    """Write the usable windows to `folder`, as a CSV for each file name and its columns."""
     stored, table = Windows.read(windows), read_features(features)
     usable = np.flatnonzero(stored.quality == OK)
     recordings = [stored.recordings[at]["recording"] for at in stored.recording[usable]]

@@ -61,6 +61,13 @@ def cut_windows(
     channel: list[str] | None,
     sampling_rate: float | None,
 ) -> None:
+    """Write one split's `windows`, of `window_s` seconds each.
+
+    Args:
+        rows: each recording's `name`, `path`, `label` and `labels`, as in the sheet.
+        channel: as for `Trace.signal`.
+        sampling_rate: in Hz, as for `read_trace`.
+    """
     sources, parts, facts = [], [], []
     names: list[str] = []
     for number, row in enumerate(rows):
