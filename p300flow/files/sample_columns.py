@@ -4,6 +4,9 @@ import csv
 import re
 from dataclasses import dataclass
 from itertools import zip_longest
+from pathlib import Path
+
+from p300flow.files.text import WESTERN, unicode_encoding
 
 TIME = re.compile(
     r"(t|secs?|seconds|ms|(unix|date|elapsed)?time(stamps?)?)(in)?(s|secs?|seconds|ms|us)?"
@@ -13,7 +16,7 @@ POOR_SIGNAL = re.compile(r"poorsignal(level|quality)?")
 NO_SIGNAL = re.compile(r"|index|sample(index|number)?|counter|unnamed0|attention|meditation")
 MARKER = re.compile(r"stim|marker|trig|event|flash|target|code|status|label|^sti\d*$")
 _UNIT = re.compile(r"|[mu]?[sv]|secs?|seconds|counts|au")
-_MOST_TITLE_LINES = 20
+_MOST_TITLE_LINES, _START_BYTES = 20, 2**17
 
 
 def plain(name: str) -> str:
@@ -39,6 +42,7 @@ class Header:
     n_lines: int  # above the first numbers
     delimiter: str
     names: list[str]
+    encoding: str = "utf-8"
 
     def find(self, pattern: re.Pattern[str]) -> int | None:
         found = (at for at, name in enumerate(self.names) if pattern.fullmatch(plain(name)))
@@ -58,7 +62,7 @@ class Header:
         return any(MARKER.search(plain(name)) for name in self.names)
 
 
-def find_header(lines: list[str]) -> Header | None:
+def find_header(lines: list[str], encoding: str = "utf-8") -> Header | None:
     """The last line of names above the first line of numbers. A line of units may part them."""
     lines = [line.lstrip("#% ") for line in lines[:_MOST_TITLE_LINES]]
     for below, line in enumerate(lines):
@@ -77,6 +81,17 @@ def find_header(lines: list[str]) -> Header | None:
                 for name, unit in zip_longest(filled[-1], units, fillvalue="")
             ]
         if filled and not any(map(is_number, filled[-1])):
-            return Header(below, delimiter, filled[-1])
+            return Header(below, delimiter, filled[-1], encoding)
         return None
     return None
+
+
+def first_lines(path: Path) -> tuple[list[str], str]:
+    """The start of a text file, and its encoding. A file that is no text has no lines."""
+    with path.open("rb") as file:
+        start = file.read(_START_BYTES)
+    encoding = unicode_encoding(start)
+    text = start.decode(encoding, errors="replace")
+    if encoding == "utf-8" and "\ufffd" in text[:-3]:
+        encoding, text = WESTERN, start.decode(WESTERN, errors="replace")
+    return [] if "\0" in text else re.split(r"\r\n?|\n", text), encoding

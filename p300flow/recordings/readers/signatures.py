@@ -6,8 +6,7 @@ import re
 from pathlib import Path
 
 from p300flow.files.limits import HEADER_BYTES
-from p300flow.files.sample_columns import Header, find_header
-from p300flow.files.text import unicode_encoding
+from p300flow.files.sample_columns import find_header, first_lines
 
 _MNE = "mne_raw"
 # Named, not imported: MNE and SciPy are slow to load, and a job reruns only for its own reader.
@@ -21,7 +20,6 @@ _FORMATS = {
     "brainvision": (rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]* Header File", _MNE),
     "xdf": (rb"XDF:", "xdf"),
 }
-_TABLE_START = 2**17
 
 
 def first_bytes(path: Path, count: int = 256) -> bytes:
@@ -29,24 +27,13 @@ def first_bytes(path: Path, count: int = 256) -> bytes:
         return file.read(count)
 
 
-def table_header(path: Path) -> tuple[Header, str] | None:
-    """The header and the encoding of a table of samples."""
-    start = first_bytes(path, _TABLE_START)
-    encoding = unicode_encoding(start)
-    text = start.decode(encoding, errors="replace")
-    if encoding == "utf-8" and "\ufffd" in text[:-3]:
-        encoding, text = "cp1252", start.decode("cp1252", errors="replace")
-    header = None if "\0" in text else find_header(re.split(r"\r\n?|\n", text))
-    return (header, encoding) if header else None
-
-
 def format_of(path: Path) -> str | None:
     start = first_bytes(path)
     known = next((name for name, (mark, _) in _FORMATS.items() if re.match(mark, start)), None)
-    if known or not (table := table_header(path)):
+    if known or not (header := find_header(*first_lines(path))):
         return known
     # Tables of events, sheets and BIDS's lists of subjects have numbers too.
-    is_list = {"onset", "path", "participant_id"} & set(map(str.lower, table[0].names))
+    is_list = {"onset", "path", "participant_id"} & set(map(str.lower, header.names))
     return None if is_list else "csv"
 
 

@@ -127,7 +127,7 @@ def test_a_table_with_no_times_needs_its_rate(tmp_path):
 
 def test_a_bad_cell_is_named(tmp_path):
     path = write_csv(tmp_path / "a.csv", RUN.signal, 64, MARKERS, Oz=[1.5] * 2000 + ["oops"] * 880)
-    with pytest.raises(InputError, match='row 2001 of its samples has "oops" under Oz'):
+    with pytest.raises(InputError, match='line 2002: "oops" under Oz is not a number'):
         read_recording(path)
 
 
