@@ -117,4 +117,4 @@ def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = Non
     content: dict[str, Any] = {}
     for layer in [*map(_read_yaml, paths), overrides or {}]:
         content = _merged(content, tidied(layer, Config))
-    return checked_config(content, paths[-1])
+    return checked_config(content, paths[-1] if paths else "config")
