@@ -3,10 +3,10 @@ rule blink_fit:
     input:
         unpack(blink_plan.training_files),
     output:
-        model=BLINK_UNIT + "/models/{model}.json",
-        ranking=BLINK_UNIT + "/rankings/{model}.json",
+        model=f"{BLINK_UNIT}/models/{{model}}.json",
+        ranking=f"{BLINK_UNIT}/rankings/{{model}}.json",
     log:
-        BLINK_UNIT + "/logs/fit-{model}.log",
+        f"{BLINK_UNIT}/logs/fit-{{model}}.log",
     conda:
         "../envs/conda.yaml"
     threads: blink_plan.threads
@@ -21,14 +21,15 @@ rule blink_fit:
 
 
 rule blink_test:
-    """The class of each test window."""
+    """The class of each test window, and every mixture's accuracy on them."""
     input:
-        windows=BLINK_UNIT + "/windows/test.parquet",
+        unpack(blink_plan.mixture_files),
+        windows=f"{BLINK_UNIT}/windows/test.parquet",
         model=rules.blink_fit.output.model,
     output:
-        predictions=BLINK_UNIT + "/predictions/{model}-test.json",
+        predictions=f"{BLINK_UNIT}/predictions/{{model}}-test.json",
     log:
-        BLINK_UNIT + "/logs/test-{model}.log",
+        f"{BLINK_UNIT}/logs/test-{{model}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -36,7 +37,7 @@ rule blink_test:
         mem_mb=scaled(600, 20),
         runtime=scaled(10, 0.1),
     params:
-        settings=blink_plan.place,
+        settings=blink_plan.fit_settings,
         code=stage_code("blink_models"),
     script:
         "../scripts/blink_test.py"
@@ -48,9 +49,9 @@ rule blink_cross_validate:
         unpack(blink_plan.training_files),
         model=rules.blink_fit.output.model,
     output:
-        predictions=BLINK_UNIT + "/predictions/{model}-cv.json",
+        predictions=f"{BLINK_UNIT}/predictions/{{model}}-cv.json",
     log:
-        BLINK_UNIT + "/logs/cv-{model}.log",
+        f"{BLINK_UNIT}/logs/cv-{{model}}.log",
     conda:
         "../envs/conda.yaml"
     threads: blink_plan.threads

@@ -1,10 +1,10 @@
 rule blink_simulate:
     """A simulated cued capture, as the bytes that a headset sends."""
     output:
-        recording=BLINK_UNIT + "/simulated/{split}-{number,[0-9]+}.bin",
-        labels=BLINK_UNIT + "/simulated/{split}-{number,[0-9]+}.labels.tsv",
+        recording=f"{BLINK_UNIT}/simulated/{{split}}-{{number,[0-9]+}}.bin",
+        labels=f"{BLINK_UNIT}/simulated/{{split}}-{{number,[0-9]+}}.labels.tsv",
     log:
-        BLINK_UNIT + "/logs/simulate-{split}-{number}.log",
+        f"{BLINK_UNIT}/logs/simulate-{{split}}-{{number}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -23,9 +23,9 @@ rule blink_windows:
     input:
         blink_plan.simulated_files,
     output:
-        windows=BLINK_UNIT + "/windows/{split}.parquet",
+        windows=f"{BLINK_UNIT}/windows/{{split}}.parquet",
     log:
-        BLINK_UNIT + "/logs/windows-{split}.log",
+        f"{BLINK_UNIT}/logs/windows-{{split}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -44,9 +44,9 @@ rule blink_features:
     input:
         windows=rules.blink_windows.output.windows,
     output:
-        features=BLINK_UNIT + "/features/{split}.parquet",
+        features=f"{BLINK_UNIT}/features/{{split}}.parquet",
     log:
-        BLINK_UNIT + "/logs/features-{split}.log",
+        f"{BLINK_UNIT}/logs/features-{{split}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -65,9 +65,9 @@ rule blink_export:
         windows=rules.blink_windows.output.windows,
         features=rules.blink_features.output.features,
     output:
-        folder=directory(BLINK_UNIT + "/mixtures/{split}"),
+        folder=directory(f"{BLINK_UNIT}/mixtures/{{split}}"),
     log:
-        BLINK_UNIT + "/logs/export-{split}.log",
+        f"{BLINK_UNIT}/logs/export-{{split}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

@@ -2,8 +2,8 @@
 
 from p300flow.files.storage import Format
 
-RANKING = Format("blink-ranking", 1)
-PREDICTIONS = Format("blink-predictions", 1)
+RANKING = Format("blink-ranking", 2)  # 1 has no counts of windows
+PREDICTIONS = Format("blink-predictions", 2)  # 1 has no `mixtures`
 
 _UNIT = ("dataset", "subject", "condition")
 _METRICS = ("accuracy", "precision", "recall", "f1")
@@ -14,24 +14,14 @@ COLUMNS = {
     ),
     "blink_confusion": (*_UNIT, "model", "protocol", "label", "predicted", "n_windows"),
     "blink_mixtures": (
-        *_UNIT,
-        "model",
-        "rank",
-        "mixture",
-        "n_features",
-        "metric",
-        "score",
-        "settings",
+        *(*_UNIT, "model", "rank", "mixture", "n_features", "metric", "score", "settings"),
+        *("protocol", "validation_accuracy", "test_accuracy", "overall_accuracy"),
+        *("n_validation_windows", "n_test_windows"),
     ),
+    "blink_published": (*_UNIT, "protocol", "source", "quantity", "published", "ours", "simulated"),
     "blink_predictions": (
-        *_UNIT,
-        "model",
-        "protocol",
-        "recording",
-        "start_s",
-        "quality",
-        "label",
-        "predicted",
+        *(*_UNIT, "model", "protocol"),
+        *("recording", "start_s", "quality", "label", "predicted"),
     ),
     "blink_quality": (
         *(*_UNIT, "split", "recording", "format", "simulated", "sampling_rate", "measured_rate"),

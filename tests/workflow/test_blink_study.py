@@ -24,7 +24,7 @@ def study(tmp_path_factory):
         simulate(study.folder / f"{seed}.bin", study.folder / f"{seed}.tsv", 600, 2, [seed])
         rows.append([subject, split, f"{seed}.bin", f"{seed}.tsv"])
     study.sheet(*rows, header="subject split path labels")
-    settings = {"mixtures": MIXTURES, "export_csv": True, "average": "macro"}
+    settings = {"mixtures": MIXTURES, "export_csv": True, "average": "macro", "published": True}
     config = {"blinks": {"lab": {"recordings": "sheet.tsv"}}, "blink_settings": settings}
     (study.folder / "config.yaml").write_text(yaml.safe_dump(config | {"report": False}))
     assert study.run("-n")["blink_fit"] == 4  # before the inputs that size its threads exist
@@ -59,6 +59,30 @@ def test_the_users_mixtures_are_ranked_and_exported(study):
     exported = pd.read_csv(study.folder / "results/blinks/lab/01/default/mixtures/test/weak.csv")
     assert list(exported) == ["recording", "start_s", "skewness_gamma_fft", "label"]
     assert len(exported) == study.table("blink_quality").n_ok[2] < 40
+
+
+def test_each_mixture_is_tested_and_set_beside_the_paper(study):
+    mixtures = study.table("blink_mixtures").set_index(["subject", "mixture"])
+    scores = study.table("blinks").query("model == 'mlp'").set_index("subject")
+    for subject in ("01", "02"):
+        good, weak = mixtures.loc[subject, "good"], mixtures.loc[subject, "weak"]
+        assert good.test_accuracy == scores.accuracy[subject] > weak.test_accuracy + 0.2
+        assert good.n_test_windows == scores.n_windows[subject]
+        assert good.validation_accuracy == good.score
+    good = mixtures.loc["01", "good"]
+    assert (good.n_validation_windows, good.n_test_windows) == (76, 38)
+    assert good.overall_accuracy == pytest.approx((2 * good.score + good.test_accuracy) / 3)
+    beside = study.table("blink_published").query("subject == '01'").set_index("quantity")
+    for quantity, expected in {
+        "samples in a window": (1024, 1024),
+        "train recordings": (100, 2),
+        "chosen mixture: overall accuracy": (0.9813, good.overall_accuracy),
+        "mixtures by test accuracy: rank 1": (778 / 800, good.test_accuracy),
+        "mixtures by test accuracy: rank 2": (776 / 800, mixtures.test_accuracy["01", "weak"]),
+    }.items():
+        found = beside.loc[quantity, ["published", "ours"]].astype(float).tolist()
+        assert found == pytest.approx(expected, abs=1e-4)
+    assert beside.simulated.all()
 
 
 def test_new_labels_rerun_one_subject_and_bad_ones_are_explained(study):

@@ -12,10 +12,9 @@ from threadpoolctl import threadpool_limits
 from p300flow.arrays import Array
 from p300flow.neurosky.features import matrix
 from p300flow.neurosky.models.model import Classifier
-from p300flow.neurosky.scoring import confusion as confusion
 from p300flow.neurosky.scoring import metrics
 
-_FEWEST_FOR_WORKERS = 500  # windows; with fewer, starting a worker takes longer than it saves
+_LEAST_FOR_WORKERS = 2000  # windows x settings; with less, starting a worker costs what it saves
 
 
 def _by_recording(names: Array, recordings: Array, n_folds: int) -> Array:
@@ -64,6 +63,8 @@ class Trial:
     n_features: int
     score: float
     settings: dict[str, Any]
+    n_windows: int = 0
+    n_correct: int = 0
 
 
 @dataclass(frozen=True)
@@ -86,20 +87,20 @@ class Search:
         drawn = np.random.default_rng(self.seed).permutation(len(grid))[: self.n_searches]
         return [grid[at] for at in sorted(drawn)]
 
-    def _score(self, settings: dict[str, Any], x: Array, names: Array, folds: Array) -> float:
+    def _trial(
+        self, mixture: str, settings: dict[str, Any], x: Array, names: Array, folds: Array
+    ) -> Trial:
         predicted = np.empty_like(names)
         for fold in np.unique(folds):
             held = folds == fold
             fitted = Classifier.fit(self.kind, settings, x[~held], names[~held], self.seed)
             predicted[held] = fitted.predict(x[held])
-        return metrics(names, predicted, self.average)[self.metric]
+        score = metrics(names, predicted, self.average)[self.metric]
+        return Trial(mixture, x.shape[1], score, settings, len(x), int(np.sum(predicted == names)))
 
     def _best_trial(self, mixture: str, x: Array, names: Array, folds: Array) -> Trial:
         with threadpool_limits(1):  # sums then add up in one order, however many cores there are
-            trials = [
-                Trial(mixture, x.shape[1], self._score(settings, x, names, folds), settings)
-                for settings in self.combinations()
-            ]
+            trials = [self._trial(mixture, own, x, names, folds) for own in self.combinations()]
         return max(trials, key=lambda trial: trial.score)
 
     def rank(
@@ -115,7 +116,8 @@ class Search:
         folds, _ = assign_folds(names, recordings, self.n_folds)
         if len(set(folds)) == 1:  # one window for each class leaves nothing to hold out
             folds = np.arange(len(names)) % self.n_folds
-        trials = Parallel(workers if len(names) >= _FEWEST_FOR_WORKERS else 1, max_nbytes=None)(
+        is_large = len(names) * len(self.combinations()) >= _LEAST_FOR_WORKERS
+        trials = Parallel(workers if is_large else 1, max_nbytes=None)(
             delayed(self._best_trial)(mixture, matrix(table, columns), names, folds)
             for mixture, columns in self.mixtures.items()
         )

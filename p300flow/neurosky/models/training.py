@@ -1,6 +1,6 @@
 """Fit a blink model to some of a subject's windows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
+from p300flow.neurosky.features import matrix
 from p300flow.neurosky.labels import is_count
 from p300flow.neurosky.models.counter import THRESHOLD, Peaks, candidates, tuned_threshold
 from p300flow.neurosky.models.model import COUNTER, BlinkModel
@@ -52,7 +53,7 @@ class Training:
         if self.search is None:
             threshold = self.choices["threshold"] or _threshold(windows, chosen)
             return BlinkModel(COUNTER, self.window_s, {"threshold": threshold}, simulated), []
-        names = windows.names[chosen]
+        table, names = part(windows, table, chosen)
         if len(set(names)) < 2:
             found = f'only the class "{names[0]}"' if len(names) else "no labels"
             raise InputError(
@@ -60,7 +61,6 @@ class Training:
                 "Add labelled recordings, or set `blink_models: [counter]`."
             )
         search = Search(self.kind, self.choices, **self.search)
-        table = {column: values[chosen] for column, values in table.items()}
         ranking = search.rank(table, names, windows.recording[chosen], self.workers)
         classifier = search.fit(ranking[0], table, names)
         model = BlinkModel(
@@ -76,6 +76,36 @@ class Training:
             weights=classifier.weights,
         )
         return model, ranking
+
+    def hits_by_mixture(
+        self,
+        ranking: Sequence[Trial],
+        training: tuple[Mapping[str, Array], Array],
+        held_out: tuple[Mapping[str, Array], Array],
+    ) -> dict[str, int]:
+        """The held-out windows that each mixture's own best model classes rightly.
+
+        This is only reported: the ranking is final before it.
+
+        Args:
+            training, held_out: each feature (windows,) by its name, and the classes (windows,).
+        """
+        if self.search is None or not len(held_out[1]):
+            return {}
+        search, hits = Search(self.kind, self.choices, **self.search), {}
+        for trial in ranking:
+            x = matrix(held_out[0], search.mixtures[trial.mixture])
+            hits[trial.mixture] = int(
+                np.sum(search.fit(trial, *training).predict(x) == held_out[1])
+            )
+        return hits
+
+
+def part(
+    windows: Windows, table: Mapping[str, Array], chosen: Array
+) -> tuple[dict[str, Array], Array]:
+    """The features in `table`, and the classes, of the windows of the mask `chosen`."""
+    return {column: values[chosen] for column, values in table.items()}, windows.names[chosen]
 
 
 def classify(model: BlinkModel, windows: Windows, chosen: Array) -> Array:

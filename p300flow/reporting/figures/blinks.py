@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from p300flow.arrays import Array
 from p300flow.errors import counted
-from p300flow.neurosky.models.search import confusion
+from p300flow.neurosky.features import fft_peak, in_time, shown_frequencies
+from p300flow.neurosky.scoring import confusion
 from p300flow.neurosky.windows import OK, QUALITIES, Windows
 from p300flow.reporting.colours import GREY, INK
 from p300flow.reporting.figures.axes import colour_bar, count_axis, legend, panels
@@ -18,17 +20,45 @@ from p300flow.reporting.wording import amplitude_unit, listed
 
 _MOST_CLASSES, _N_EXAMPLES, _MOST_POINTS = 12, 2, 400
 _MOST_MIXTURES, _MOST_RECORDINGS = 12, 24
-_QUALITY_COLOURS = ("#c3c8cf", INK, "#882255", "#ddcc77")
+_PALE = "#c3c8cf"
+_QUALITY_COLOURS = (_PALE, INK, "#882255", "#ddcc77")
 
 
-def draw_examples(gallery: Gallery, windows: Windows) -> None:
+def draw_rhythms(gallery: Gallery, windows: Windows) -> None:
+    """The twelve signals of the middle window of the last class, which has the most blinks."""
+    usable = windows.quality == OK
+    if not usable.any():
+        return
+    name, rate = max(windows.names[usable]), windows.sampling_rate
+    own = windows.samples[usable & (windows.names == name)]
+    samples = own[len(own) // 2] - np.median(own[len(own) // 2])
+    frequencies, step = shown_frequencies(len(samples), rate), -(-len(samples) // _MOST_POINTS)
+    words = (
+        "Rhythms of one window (Rusanu's Figure 5)",
+        f"The middle window of {f'class {name}' if name else 'those with no label'}, and its FFT "
+        "peak amplitudes. Each panel has its own scale.",
+        "The raw signal and five rhythms of one window, in time and in frequency.",
+    )
+    with gallery.figure("rhythms", 4.6, *words) as figure:
+        signals, line = in_time(samples, rate), {"color": INK, "linewidth": 0.6}
+        grid = figure.subplots(len(signals), 2, sharex="col")
+        for (left, right), (rhythm, signal) in zip(grid, signals.items(), strict=True):
+            left.plot(np.arange(0, len(signal), step) / rate, signal[::step], **line)
+            right.plot(frequencies, fft_peak(signal)[: len(frequencies)], **line)
+            left.set_title(rhythm)
+        left.set_xlabel("Time in the window (s)")
+        right.set_xlabel("Frequency (Hz)")
+        figure.supylabel(f"Amplitude ({amplitude_unit(windows.unit)})")
+
+
+def draw_examples(gallery: Gallery, windows: Windows, after_title: str = "") -> None:
     """Evenly spread through the recordings, and so not picked for their looks."""
     usable = windows.quality == OK
     names = sorted(set(windows.names[usable]) - {""})[:_MOST_CLASSES] or [""]
     if not usable.any():
         return
     words = (
-        "Example windows",
+        "Example windows" + after_title,
         "Two windows of each class, from a third and two thirds of the way through its windows.",
         f"The raw signal in example windows of {listed(name or 'no class' for name in names)}.",
     )
@@ -46,16 +76,13 @@ def draw_examples(gallery: Gallery, windows: Windows) -> None:
         figure.supylabel(f"Amplitude ({amplitude_unit(windows.unit)})")
 
 
-def draw_confusions(gallery: Gallery, scored: Mapping[str, list[Row]]) -> None:
-    """`scored` holds each model's windows, with their `label` and `predicted`."""
-    matrices = {
-        model: confusion(
-            *(np.array([row[side] for row in rows]) for side in ("label", "predicted"))
-        )
-        for model, rows in scored.items()
-    }
+def draw_confusions(
+    gallery: Gallery, scored: Mapping[str, tuple[Array, Array]], after_title: str = ""
+) -> None:
+    """`scored` holds each model's true and predicted classes, both (windows,)."""
+    matrices = {model: confusion(*classes) for model, classes in scored.items()}
     words = (
-        "Confusion matrices",
+        "Confusion matrices" + after_title,
         "Counts of windows that the model had not seen. The diagonal is right.",
         "Windows classed rightly: "
         + listed(f"{m} {np.trace(own)} of {own.sum()}" for m, (_, own) in matrices.items())
@@ -80,27 +107,41 @@ def draw_confusions(gallery: Gallery, scored: Mapping[str, list[Row]]) -> None:
         colour_bar(figure, image, grid, "Of the true class (%)", shrink=0.7)
 
 
-def draw_ranking(gallery: Gallery, model: str, trials: list[Row], metric: str) -> None:
+def draw_ranking(
+    gallery: Gallery, model: str, trials: list[Row], metric: str, tested: Mapping[str, float]
+) -> None:
+    """`trials` are ranked by `metric`. `tested` has each mixture's held-out accuracy, if known."""
     shown = trials[:_MOST_MIXTURES]
     words = (
         f"Ranking of mixtures for {model}",
         f"The best {len(shown)} of {len(trials)}, cross-validated on training windows. This score "
-        "chose the mixture, so the first is higher than new data would give.",
+        "chose the mixture, so the first is higher than new data would give."
+        + " The accuracy on held-out windows chose nothing."
+        * bool(tested),
         f"Mixtures ranked by {metric}. The first is {shown[0]['mixture']}, at "
         f"{shown[0]['score']:.3f}.",
     )
-    with gallery.figure(f"mixtures-{model}", 0.95 + 0.18 * len(shown), *words) as figure:
+    with gallery.figure(
+        f"mixtures-{model}", 0.95 + 0.25 * bool(tested) + 0.18 * len(shown), *words
+    ) as figure:
         axes = figure.subplots()
-        bars = axes.barh(range(len(shown)), [trial["score"] for trial in shown], color=GREY)
-        axes.bar_label(bars, fmt="%.3f", padding=2, size=7.5)
+        axes.barh(range(len(shown)), [trial["score"] for trial in shown], color=_PALE)
+        dot: dict[str, Any] = {"color": INK, "marker": "o", "linestyle": "none"}
+        for place, trial in enumerate(shown):
+            values = [trial["score"], *([tested[trial["mixture"]]] if tested else [])]
+            axes.plot(values[1:], [place] * bool(tested), **dot)
+            axes.text(1.04, place, "  ".join(f"{v:.3f}" for v in values), va="center", size=7.5)
+        keys = {f"validation {metric}": {"color": _PALE, "linewidth": 5}, "held-out accuracy": dot}
+        if tested:
+            legend(figure, keys)
         axes.set_yticks(range(len(shown)), [short(t["mixture"], 30) for t in shown], size=7.5)
         axes.set_xticks([0, 0.5, 1])
-        axes.set(
-            xlabel=f"Validation {metric} (0 to 1)", xlim=(0, 1.2), ylim=(len(shown) - 0.4, -0.6)
-        )
+        label = "Score" if tested else f"Validation {metric}"
+        axes.set(xlabel=f"{label} (0 to 1)", xlim=(0, 1.5), ylim=(len(shown) - 0.4, -0.6))
 
 
 def draw_quality(gallery: Gallery, splits: list[Windows]) -> None:
+    """The windows of each quality in each recording, the worst recordings first."""
     recordings = [recording for windows in splits for recording in windows.recordings]
     totals = Counter({kind: sum(own[f"n_{kind}"] for own in recordings) for kind in QUALITIES})
     shown = sorted(recordings, key=lambda own: own["n_ok"] / own["n_windows"])[:_MOST_RECORDINGS]

@@ -1,6 +1,7 @@
 """The inputs and settings of each blink job, as functions of its wildcards."""
 
 import zlib
+from math import prod
 from typing import Any
 
 from p300flow.errors import InputError
@@ -101,8 +102,14 @@ class BlinkPlan:
         files = {kind: f"{unit.folder}/{kind}/train.parquet" for kind in kinds}
         return files if unit.rows_of("train") else {}
 
-    def place(self, wildcards: Wildcards) -> Values:
-        return {"place": self._unit(wildcards).place}
+    def mixture_files(self, wildcards: Wildcards) -> Values:
+        """What it takes to fit every ranked mixture again, and so to test it."""
+        if wildcards.model == "counter":
+            return {}
+        files = {f"train_{kind}": path for kind, path in self.training_files(wildcards).items()}
+        return files | {
+            "ranking": f"{self._unit(wildcards).folder}/rankings/{wildcards.model}.json"
+        }
 
     def fit_settings(self, wildcards: Wildcards) -> Values:
         settings = self.settings
@@ -121,15 +128,18 @@ class BlinkPlan:
             "choices": getattr(settings, wildcards.model).model_dump(),
             "search": None if wildcards.model == "counter" else search,
         }
-        return {"training": training} | self.place(wildcards)
+        return {"training": training, "place": self._unit(wildcards).place}
 
     def fold_settings(self, wildcards: Wildcards) -> Values:
         return self.fit_settings(wildcards) | {"n_folds": self.settings.folds}
 
-    @staticmethod
-    def threads(wildcards: Wildcards, input: Any) -> int:
+    def threads(self, wildcards: Wildcards, input: Any) -> int:
         """Small searches run in one process, and leave the other cores to other jobs."""
-        return 1 if wildcards.model == "counter" or size_mb(input) < 1.5 else 4
+        if wildcards.model == "counter":
+            return 1
+        choices = getattr(self.settings, wildcards.model).model_dump().values()
+        n_settings = prod(len(values) for values in choices if isinstance(values, list))
+        return 1 if size_mb(input) < 1.5 and n_settings < 20 else 4
 
     def export_settings(self, wildcards: Wildcards) -> Values:
         return {"mixtures": {folder_name(name): own for name, own in self.mixtures.items()}}
@@ -162,6 +172,7 @@ class BlinkPlan:
             "window_names": list(self._for_each_split("{split}").values()),
             "average": self.settings.average,
             "metric": self.settings.metric,
+            "published": self.settings.published,
         }
 
     def exports(self) -> list[str]:

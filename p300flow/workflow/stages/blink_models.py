@@ -9,10 +9,11 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError, located
+from p300flow.neurosky.features import features as features_of
 from p300flow.neurosky.features import read_features
 from p300flow.neurosky.models.model import COUNTER, BlinkModel
 from p300flow.neurosky.models.search import Trial, assign_folds
-from p300flow.neurosky.models.training import Training, classify
+from p300flow.neurosky.models.training import Training, classify, part
 from p300flow.neurosky.outcomes import PREDICTIONS, RANKING
 from p300flow.neurosky.windows import OK, QUALITIES, UNLABELLED, Windows
 
@@ -29,7 +30,13 @@ def _usable(windows: Windows) -> Array:
     return usable
 
 
-def _write(path: str, windows: Windows, predicted: Array, folds: str | None) -> None:
+def _labelled(windows: Windows) -> Array:
+    return (windows.quality == OK) & (windows.label != UNLABELLED)
+
+
+def _write(
+    path: str, windows: Windows, predicted: Array, folds: str | None, hits: Mapping[str, int]
+) -> None:
     rows = [
         {
             "recording": windows.recordings[recording]["recording"],
@@ -47,7 +54,7 @@ def _write(path: str, windows: Windows, predicted: Array, folds: str | None) -> 
             strict=True,
         )
     ]
-    PREDICTIONS.write_json(path, {"folds": folds, "windows": rows}, indent=None)
+    PREDICTIONS.write_json(path, {"folds": folds, "windows": rows, "mixtures": hits}, indent=None)
 
 
 def fit(
@@ -59,7 +66,14 @@ def fit(
     features: str | None = None,
     workers: int = 1,
 ) -> None:
-    """Only the counter does without `windows`."""
+    """Write the `model`, and the `ranking` of mixtures that chose it.
+
+    Args:
+        training: the fields of a Training.
+        place: the unit's name in messages.
+        windows, features: the train split's files. The counter needs no features, and without
+            windows it keeps its threshold.
+    """
     trainer = Training(**training, workers=workers)
     trials: list[Trial] = []
     if windows is None:
@@ -67,14 +81,25 @@ def fit(
     else:
         stored, table = Windows.read(windows), read_features(features) if features else {}
         with located(place):
-            fitted, trials = trainer.fit(
-                stored, table, _usable(stored) & (stored.label != UNLABELLED)
-            )
+            fitted, trials = trainer.fit(stored, table, _usable(stored) & _labelled(stored))
     fitted.write(model)
     RANKING.write_json(ranking, {"mixtures": [asdict(trial) for trial in trials]})
 
 
-def classify_test(windows: str, model: str, predictions: str, place: str) -> None:
+def classify_test(
+    windows: str,
+    model: str,
+    predictions: str,
+    place: str,
+    training: Mapping[str, Any] | None = None,
+    ranking: str | None = None,
+    train_windows: str | None = None,
+    train_features: str | None = None,
+) -> None:
+    """Write the `predictions` of `model` for the test `windows`.
+
+    With the arguments and files of `fit`, every ranked mixture is tested too.
+    """
     stored, fitted = Windows.read(windows), BlinkModel.read(model)
     with located(place):
         usable = _usable(stored)
@@ -85,7 +110,18 @@ def classify_test(windows: str, model: str, predictions: str, place: str) -> Non
                 f"training windows, which have {', '.join(fitted.classes)}. Add training windows "
                 "of that class, or correct the label."
             )
-        _write(predictions, stored, classify(fitted, stored, usable), None)
+        predicted, hits = classify(fitted, stored, usable), {}
+    if training and ranking and train_windows and train_features:
+        train, table = (
+            Windows.read(train_windows),
+            features_of(stored.samples, stored.sampling_rate),
+        )
+        hits = Training(**training).hits_by_mixture(
+            [Trial(**trial) for trial in RANKING.read_json(ranking)["mixtures"]],
+            part(train, read_features(train_features), _labelled(train)),
+            part(stored, table, _labelled(stored)),
+        )
+    _write(predictions, stored, predicted, None, hits)
 
 
 def cross_validate(
@@ -98,10 +134,13 @@ def cross_validate(
     features: str | None = None,
     workers: int = 1,
 ) -> None:
-    """Each fold searches anew, so that the choice of mixture is tested too."""
+    """Write `predictions` for the training windows, with the arguments of `fit`.
+
+    Each of `n_folds` searches anew, so that the choice of mixture is tested too.
+    """
     stored, table = Windows.read(windows), read_features(features) if features else {}
     trainer, usable = Training(**training, workers=workers), stored.quality == OK
-    labelled = usable & (stored.label != UNLABELLED)
+    labelled, hits = _labelled(stored), Counter[str]()
     sizes = Counter(stored.names[labelled])
     with located(place):
         if trainer.kind != COUNTER and (lone := [name for name, n in sizes.items() if n == 1]):
@@ -118,6 +157,9 @@ def cross_validate(
             )
         for fold in np.unique(folds[labelled]):
             held = folds == fold
-            fitted, _ = trainer.fit(stored, table, labelled & ~held)
+            rest = labelled & ~held
+            fitted, trials = trainer.fit(stored, table, rest)
             predicted[held] = classify(fitted, stored, held)[held]
-    _write(predictions, stored, predicted, made_of)
+            parts = part(stored, table, rest), part(stored, table, held)
+            hits.update(trainer.hits_by_mixture(trials, *parts))
+    _write(predictions, stored, predicted, made_of, hits)

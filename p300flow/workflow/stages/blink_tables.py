@@ -10,16 +10,19 @@ from p300flow.files.parquet import read_header
 from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
 from p300flow.neurosky.outcomes import COLUMNS, PREDICTIONS, RANKING
+from p300flow.neurosky.published import of_mixtures, of_windows
 from p300flow.neurosky.scoring import confusion, metrics, scored
 from p300flow.neurosky.windows import FORMAT as WINDOWS
+from p300flow.neurosky.windows import Windows
 from p300flow.study.sheet import DEFAULT_CONDITION
 
 Row = dict[str, Any]
+_UNIT = ("dataset", "subject", "condition")
 _MOST_SUMMARY_LINES = 24
 
 
 def _unit(row: Mapping[str, Any]) -> str:
-    names = [row["dataset"], row["subject"], row["condition"]]
+    names = [row[key] for key in _UNIT]
     return " / ".join(names[:2] if names[2] == DEFAULT_CONDITION else names)
 
 
@@ -42,6 +45,41 @@ def _scores(names: Row, outcome: Row, average: str) -> tuple[Row, list[Row], str
     row |= metrics(truth, predicted, average)
     said = f"accuracy {row['accuracy']:.3f} on {counted(len(truth), 'window')}"
     return row, cells, f"{said} ({names['protocol']})"
+
+
+def _mixture(trial: Row, n_hits: int | None, n_tested: int, protocol: str) -> Row:
+    """A trial with its accuracies. `n_hits` is None if no held-out window has a label."""
+    row = dict.fromkeys(COLUMNS["blink_mixtures"]) | trial
+    if "n_windows" not in trial:  # a ranking of version 1
+        return row
+    n_windows, n_correct = trial["n_windows"], trial["n_correct"]
+    row |= {"n_validation_windows": n_windows, "validation_accuracy": n_correct / n_windows}
+    if n_hits is not None:
+        row |= {"n_test_windows": n_tested, "test_accuracy": n_hits / n_tested}
+        if protocol == "test":  # under cross-validation, both are the same windows
+            row["overall_accuracy"] = (n_correct + n_hits) / (n_windows + n_tested)
+    return row
+
+
+def _published(files: Sequence[tuple[str, Row]], mixtures: list[Row]) -> list[Row]:
+    """The rows of blink_published.tsv, from each file of windows with its names."""
+    units: dict[tuple[str, ...], dict[str, str]] = {}
+    for path, file in files:
+        units.setdefault(tuple(file[key] for key in _UNIT), {})[file["split"]] = path
+    rows = []
+    for unit, paths in units.items():
+        names: Row = dict(zip(_UNIT, unit, strict=True))
+        splits = {split: Windows.read(path) for split, path in paths.items()}
+        own = [r for r in mixtures if r["model"] == "mlp" and names.items() <= r.items()]
+        names |= {
+            "protocol": "test" if "test" in splits else "cv",
+            "simulated": any(r["simulated"] for split in splits.values() for r in split.recordings),
+        }
+        rows += [
+            names | dict(zip(("source", "quantity", "published", "ours"), found, strict=True))
+            for found in [*of_windows(splits), *(of_mixtures(own) if own else ())]
+        ]
+    return rows
 
 
 def _summary(lines: list[str], quality: list[Row]) -> str:
@@ -70,7 +108,17 @@ def gather(
     window_names: Sequence[Row],
     average: str,
     metric: str,
+    published: bool = False,
 ) -> None:
+    """Write `tables`, in the order of COLUMNS, and the `summary` that ends a run.
+
+    Args:
+        model_names: the unit, model and protocol of each of `predictions` and `rankings`.
+        window_names: the unit and split of each of `windows`.
+        average: of precision, recall and F1 over classes.
+        metric: the one that ranked the mixtures.
+        published: whether to fill blink_published.tsv.
+    """
     rows: dict[str, list[Row]] = {table: [] for table in COLUMNS}
     for path, names in zip(windows, window_names, strict=True):
         rows["blink_quality"] += [names | own for own in read_header(path, WINDOWS)["recordings"]]
@@ -82,13 +130,16 @@ def gather(
         rows["blinks"].append(row | {"simulated": is_simulated})
         rows["blink_confusion"] += cells
         rows["blink_predictions"] += [names | window for window in outcome["windows"]]
-        rows["blink_mixtures"] += [
-            names
-            | trial
-            | {"rank": rank, "metric": metric, "settings": json.dumps(trial["settings"])}
-            for rank, trial in enumerate(RANKING.read_json(ranking)["mixtures"], 1)
-        ]
+        for rank, trial in enumerate(RANKING.read_json(ranking)["mixtures"], 1):
+            n_hits = outcome.get("mixtures", {}).get(trial["mixture"])
+            mixture = _mixture(trial, n_hits, row["n_windows"], names["protocol"])
+            rows["blink_mixtures"].append(mixture | names | {"rank": rank, "metric": metric})
         lines.append(f"{_unit(names)}{' (simulated)' * is_simulated}, {names['model']}: {said}")
+    if published:
+        files = list(zip(windows, window_names, strict=True))
+        rows["blink_published"] = _published(files, rows["blink_mixtures"])
+    for row in rows["blink_mixtures"]:
+        row["settings"] = json.dumps(row["settings"])
     for path, (table, columns) in zip(tables, COLUMNS.items(), strict=True):
         write_tsv(path, columns, rows[table])
     write_text(summary, _summary(lines, rows["blink_quality"]))

@@ -1,13 +1,14 @@
 """One subject's blink results to figures."""
 
-from p300flow.neurosky.labels import is_count
 from p300flow.neurosky.outcomes import PREDICTIONS, RANKING
+from p300flow.neurosky.scoring import scored
 from p300flow.neurosky.windows import Windows
 from p300flow.reporting.figures.blinks import (
     draw_confusions,
     draw_examples,
     draw_quality,
     draw_ranking,
+    draw_rhythms,
 )
 from p300flow.reporting.figures.gallery import Gallery
 from p300flow.reporting.pictures import write_pictures
@@ -24,21 +25,29 @@ def draw_blinks(
     names: Row,
     models: list[str],
     metric: str,
+    published: bool = False,
 ) -> None:
+    """Draw into the folder `figures`, and list them in `pictures`.
+
+    Args:
+        predictions, rankings: a file for each of `models`.
+        published: whether to give figures their numbers in Rusanu's paper, and draw her Figure 5.
+    """
     splits = [Windows.read(path) for path in windows]
     simulated = any(own["simulated"] for split in splits for own in split.recordings)
     gallery = Gallery(figures, unit_name(names), simulated)
-    draw_examples(gallery, max(splits, key=lambda split: len(split.classes)))
-    scored = {}
-    for model, path in zip(models, predictions, strict=True):
-        rows = PREDICTIONS.read_json(path)["windows"]
-        rows = [row for row in rows if row["quality"] == "ok" and row["label"]]
-        if rows and (model != "counter" or all(is_count(row["label"]) for row in rows)):
-            scored[model] = rows
-    if scored:
-        draw_confusions(gallery, scored)
+    richest = max(splits, key=lambda split: len(split.classes))
+    if published:
+        draw_rhythms(gallery, richest)
+    draw_examples(gallery, richest, " (Rusanu's Figure 7)" * published)
+    outcomes = dict(zip(models, map(PREDICTIONS.read_json, predictions), strict=True))
+    classes = {model: scored(model, outcome["windows"]) for model, outcome in outcomes.items()}
+    if labelled := {model: own for model, own in classes.items() if len(own[0])}:
+        draw_confusions(gallery, labelled, " (Rusanu's Figure 15)" * published)
     for model, path in zip(models, rankings, strict=True):
         if trials := RANKING.read_json(path)["mixtures"]:
-            draw_ranking(gallery, model, trials, metric)
+            hits = outcomes[model].get("mixtures", {})
+            tested = {name: n / len(classes[model][0]) for name, n in hits.items()}
+            draw_ranking(gallery, model, trials, metric, tested)
     draw_quality(gallery, splits)
     write_pictures(pictures, gallery.pictures)

@@ -15,7 +15,7 @@ from p300flow.neurosky.outcomes import PREDICTIONS
 from p300flow.neurosky.sheet import blink_units, read_blink_sheet
 from p300flow.neurosky.simulation import simulate, stream
 from p300flow.neurosky.windows import EXCLUDED, OK, Windows
-from p300flow.study.settings.blinks import BlinkDataset, BlinkSettings
+from p300flow.study.settings.blinks import MODELS, BlinkDataset, BlinkSettings
 from p300flow.workflow.stages.blink_features import extract
 from p300flow.workflow.stages.blink_models import classify_test, cross_validate, fit
 from p300flow.workflow.stages.blink_windows import cut_windows
@@ -144,9 +144,10 @@ def test_other_classes_are_learnt_and_a_saved_model_predicts_alike(kind):
     assert saved.tolist() == fitted.predict(probes, 512).tolist() and len(set(saved)) == 2
 
 
-def test_no_held_out_label_reaches_the_choice_of_mixture(monkeypatch):
+@pytest.mark.parametrize("kind", MODELS)
+def test_no_held_out_label_reaches_the_choice_of_mixture(monkeypatch, kind):
     windows = windows_of()
-    settings = training("svm", {name: [name] for name in ("std_raw", "max_raw", "rms_theta")})
+    settings = training(kind, {name: [name] for name in ("std_raw", "max_raw", "rms_theta")})
     seen, unwatched = [], Training.fit
     monkeypatch.setattr(Training, "fit", lambda *given: seen.append(given[-1]) or unwatched(*given))
     cross_validated(settings)
@@ -156,9 +157,12 @@ def test_no_held_out_label_reaches_the_choice_of_mixture(monkeypatch):
     table, held = features(windows.samples, 512), ~seen[1]
     model, ranking = unwatched(Training(**settings), windows, table, ~held)
     spoilt = replace(windows, label=np.where(held, 0, windows.label))
+    spoilt = replace(
+        spoilt, samples=np.where(held[:, None], windows.samples / -50, windows.samples)
+    )
     table = {name: np.where(held, 1e6, values) for name, values in table.items()}
     other, other_ranking = unwatched(Training(**settings), spoilt, table, ~held)
-    assert ranking == other_ranking
+    assert ranking == other_ranking and model.settings == other.settings
     np.testing.assert_equal(model.weights, other.weights)
 
 
@@ -180,6 +184,7 @@ def test_a_model_refuses_another_device_a_newer_format_and_damage(tmp_path):
 
 
 def test_counter_on_blinker(data):
+    """Its rules were made with this recording in view: this guards them, and holds nothing out."""
     folder = data / "blinker"
     windows_of(folder / "labels.tsv", folder / "session.csv", window_s=3)
     truth, predicted = cross_validated(training("counter", window_s=3))
