@@ -34,7 +34,8 @@ def cell(decoder: str, count: int) -> str:
         training = replace(trainer(decoder), calibration_characters=count)
         if decoder == "pooled":
             others = [own for name, own in summaries.items() if name != subject]
-            training = replace(training, pool=join_pools(others))
+            aids = {"pool": join_pools(others), "use_labels": training.calibration_characters != 0}
+            training = replace(training, aids=aids)
         figures.append(tested(training, calibrations[subject], test)[3])
     return fractions([np.mean(figures)])
 

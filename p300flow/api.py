@@ -8,8 +8,7 @@ from typing import Any
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError, located
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
 from p300flow.recordings.labels.label import Labelled

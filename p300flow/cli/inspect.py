@@ -9,7 +9,7 @@ from typing import Any
 from p300flow.errors import InputError, located
 from p300flow.neurosky.readers.read import describe as describe_blinks
 from p300flow.neurosky.readers.read import is_blink_recording
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import IDLE, UNKNOWN
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.labels.label import label
 from p300flow.recordings.markers.events import as_yaml
@@ -37,16 +37,23 @@ def _speller(recording: Recording, warnings: list[str]) -> dict[str, Any]:
     if not layout.n_symbols:
         warnings.append("its flashes have no stimulus codes, so they give an AUC and no text")
         return facts
-    design = "menu" if len(layout.sizes) == 1 else "matrix" if layout.together else "groups"
+    design = "menu" if len(layout.sizes) <= 1 else "matrix" if layout.together else "groups"
     facts |= {
         "n_characters": len(schedule.characters),
         "text": layout.text(schedule.truth) if is_known and not layout.is_unnamed else None,
         "repetitions": int(schedule.repetitions.max()),
         "size": layout.shape,
-        design: None if layout.is_unnamed else layout.cells if design == "menu" else layout.rows,
+        "n_idle": int(sum(schedule.truth == IDLE)),
+        design if layout.has_levels else "cells": None
+        if layout.is_unnamed
+        else layout.cells
+        if design == "menu"
+        else layout.rows,
     }
     if is_known and layout.is_unnamed:
-        facts["target_stimuli"] = (layout.choices[schedule.truth] + layout.offsets + 1).tolist()
+        facts["target_stimuli"] = (
+            layout.choices[schedule.truth[schedule.truth >= 0]] + layout.offsets + 1
+        ).tolist()
     return facts | ({} if layout.together else {"n_lone_blocks": len(everything.lone)})
 
 

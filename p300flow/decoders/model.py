@@ -12,13 +12,14 @@ from p300flow.arrays import Array
 from p300flow.files.storage import Format, atomic
 from p300flow.recordings.epochs import Features
 
-MODEL = Format("model", 1)
+MODEL = Format("model", 2)
 MODEL_FILE = "decoder.npz"
 FAILED = -np.inf  # the score of an average that has no working model
 
 # A file names only a kind. It can never name code to run.
 _KINDS = {
     "hyperplane": "p300flow.decoders.model:Hyperplane",
+    "left_out": "p300flow.decoders.model:LeftOut",
     "tangent": "p300flow.decoders.riemannian.xdawn:TangentModel",
     "hist": "p300flow.decoders.plots.hist:HistModel",
     "plot_networks": "p300flow.decoders.networks.vgg_model:PlotNetworks",
@@ -85,3 +86,13 @@ class Hyperplane(Model):
 
     def score(self, data: Array, n_averaged: int = 1) -> Array:
         return data.reshape(len(data), self.weights.size) @ self.weights.ravel() + self.bias
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeftOut(Model):
+    """Stands for a decoder that this design has no place for. `training["left_out"]` says why."""
+
+    kind = "left_out"
+
+    def score(self, data: Array, n_averaged: int = 1) -> Array:
+        return np.full(len(data), np.nan)

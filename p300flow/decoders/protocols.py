@@ -17,7 +17,9 @@ def characters_key(epochs: Epochs) -> str:
 
 
 def first_characters(epochs: Epochs, count: int | None) -> Epochs:
-    """With a count of 0 one character is left to align on, whose labels are not to be used."""
+    """The first `count` characters that are not idle, or all of those: what a model learns from.
+    With a count of 0 one character is left to align on, whose labels are not to be used."""
+    epochs = epochs.attended()
     if count is None:
         return epochs
     return epochs.select(range(len(epochs.schedule.characters))[: max(count, 1)])
@@ -27,13 +29,13 @@ def outer_folds(
     epochs: Epochs, n_folds: int, count: int | None = None
 ) -> Iterator[tuple[int, Epochs, Epochs]]:
     """Each fold of cross-validation, from 1, with its calibration and its held-out epochs."""
-    characters = epochs.schedule.characters
+    characters = epochs.attended().schedule.characters
     if len(characters) < 2:
         raise InputError(
             f"{characters[0].file} holds one character, which is too few to cross-validate. "
             "Add calibration characters, or a test row."
         )
-    for fold, (training, held_out) in enumerate(character_folds(len(characters), n_folds), 1):
+    for fold, (training, held_out) in enumerate(epochs.schedule.folds(n_folds), 1):
         yield fold, first_characters(epochs.select(training), count), epochs.select(held_out)
 
 
@@ -48,11 +50,35 @@ def calibrations(
 
 def curve_counts(epochs: Epochs, n_folds: int, cv: bool, wanted: Sequence[int] | None) -> list[int]:
     """The `wanted` numbers of characters, as far as there are any, or 1, 2, 3, 4, 6, 8 to all."""
-    most = len(epochs.schedule.characters)
+    most = len(epochs.attended().schedule.characters)
     if cv:
         most = max(1, min(len(training) for training, _ in character_folds(most, n_folds)))
     ladder = wanted or [step << power for step in (1, 3) for power in range(most.bit_length())]
     return sorted({min(count, most) for count in ladder} | (set() if wanted else {most}))
+
+
+def training_sets(
+    epochs: Epochs, use: str, n_folds: int, count: int | None, cv: bool, counts: list[int] | None
+) -> Iterator[Epochs]:
+    """The characters of every model that one `use` fits.
+
+    Args:
+        use: `calibration`, `cv`, `out_of_fold` or `curve`.
+        count: The most calibration characters to use.
+        cv: Whether the subject is scored by cross-validation.
+        counts: The points of the calibration curve, as for `curve_counts`.
+    """
+    if use == "out_of_fold":
+        for _, own in calibrations(epochs, n_folds, count, cv):
+            if len(own.schedule.characters) > 1:
+                yield from (inner for _, inner, _ in outer_folds(own, n_folds))
+        return
+    limits = curve_counts(epochs, n_folds, cv, counts) if use == "curve" else [count]
+    for limit in limits:
+        if cv and use != "calibration":
+            yield from (own for _, own, _ in outer_folds(epochs, n_folds, limit))
+        else:
+            yield first_characters(epochs, limit)
 
 
 def read_selections(path: str | Path) -> dict[str, list[str]]:

@@ -10,12 +10,10 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
-from p300flow.paradigm.schedule import UNKNOWN, Schedule
+from p300flow.paradigm.schedule import Block, Schedule
 
-SCORES = Format("scores", 1)
-AVERAGES = Format("average-scores", 1)
-
-Block = tuple[int, int]  # the first repetition, from 0, and how many follow one another
+SCORES = Format("scores", 2)
+AVERAGES = Format("average-scores", 2)
 
 
 def blocks_of(count: int, repetitions: int) -> list[Block]:
@@ -29,7 +27,7 @@ class Scores:
 
     schedule: Schedule
     values: Array  # one for each flash
-    averages: Mapping[Block, Array] = field(default_factory=dict)  # each (characters, stimuli)
+    averages: Mapping[Block, Array] = field(default_factory=dict)  # each (characters, averages)
     by_channel: Mapping[str, Mapping[Block, Array]] = field(
         default_factory=dict
     )  # the same, of each
@@ -41,23 +39,17 @@ class Scores:
         return self.schedule.grid(self.values)
 
     def of_known_text(self) -> "Scores":
-        """Without characters such as a lone step, which train a decoder but spell nothing."""
-        schedule, mask = self.schedule.select(np.flatnonzero(self.schedule.truth != UNKNOWN))
+        """Without idle stretches and lone steps, which spell nothing."""
+        schedule, mask = self.schedule.select(np.flatnonzero(self.schedule.truth >= 0))
         return Scores(schedule, self.values[mask])
 
 
 def block_average(schedule: Schedule, data: Array, block: Block) -> tuple[Array, Array]:
-    """The mean epoch of each (character, stimulus) that has flashes in a block, and the mask
+    """The mean epoch of each (character, average) that has flashes in a block, and the mask
     of those."""
-    first, count = block
-    shape = (len(schedule.characters), schedule.layout.n_stimuli)
-    sums, counts = np.zeros(shape + data.shape[1:]), np.zeros(shape)
-    for repetition in range(first, first + count):
-        own = schedule.flashes["repetition"] == repetition
-        sums[schedule.rows[own], schedule.columns[own]] += data[own]
-        counts[schedule.rows[own], schedule.columns[own]] += 1
-    present = (counts > 0) & (schedule.repetitions >= first + count)[:, None]
-    return sums[present] / counts[present][:, None, None], present
+    counts = schedule.block_sums(block)
+    present = (counts > 0) & (schedule.repetitions >= sum(block))[:, None]
+    return schedule.block_sums(block, data)[present] / counts[present][:, None, None], present
 
 
 def score_averages(
@@ -105,7 +97,7 @@ def write_averages(path: str | Path, folds: Mapping[int, Scores]) -> None:
                     "character": numbers[rows],
                     "first_repetition": np.full(len(rows), first + 1),
                     "repetitions": np.full(len(rows), count),
-                    "level": levels + 1,
+                    "level": levels + layout.has_levels,  # with 0, `stimulus` is a cell
                     "stimulus": columns - layout.offsets[levels] + 1,
                     "score": values.ravel(),
                 }
@@ -116,7 +108,7 @@ def write_averages(path: str | Path, folds: Mapping[int, Scores]) -> None:
 
 
 def _with_averages(scores: Scores, columns: dict[str, Array]) -> Scores:
-    shape = (-1, len(scores.schedule.characters), scores.schedule.layout.n_stimuli)
+    shape = (-1, len(scores.schedule.characters), scores.schedule.averaged_in.shape[1])
     firsts, counts = (
         columns[n].reshape(shape)[:, 0, 0] for n in ("first_repetition", "repetitions")
     )

@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from p300flow.decoders.linear.pool import Pool
-from p300flow.decoders.model import Model
+from p300flow.decoders.model import LeftOut, Model
 from p300flow.decoders.plots.model import AverageModel, from_averages
 from p300flow.decoders.protocols import characters_key
 from p300flow.decoders.scores import Scores, score_averages
 from p300flow.errors import InputError, counted
-from p300flow.paradigm.schedule import character_folds
+from p300flow.paradigm.layout import lacks_levels
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.epochs import Epochs
 
@@ -36,21 +35,24 @@ class Trainer:
     arguments: dict[str, Any]
     calibration_characters: int | None = None
     record: dict[str, Any] = field(default_factory=dict)  # what spelling a new file will need
+    needs_levels: bool = False
     selections: Mapping[str, list[str]] | None = None  # channels, by `characters_key`
-    pool: Pool | None = None
+    aids: Mapping[str, Any] = field(default_factory=dict)  # further arguments of `fit_model`
 
     def fit(self, epochs: Epochs, **aids: Any) -> Model:
-        """`aids` go to the decoder's `fit_model`."""
-        recorded = epochs.features
+        """Fit on all of `epochs`. `aids` go to the decoder's `fit_model`, beside its own."""
+        recorded, epochs = epochs.features, epochs.attended()
         if self.selections is not None:
             epochs = with_channels(epochs, self.selections[characters_key(epochs)])
-        if self.pool:
-            pool = self.pool.like(recorded, "this recording").only(epochs.features)
-            aids = {"pool": pool, "use_labels": self.calibration_characters != 0}
-        estimator = resolve_name(self.estimator)(**self.arguments)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            model: Model = estimator.fit_model(epochs, **aids)
+            model: Model
+            if self.needs_levels and not epochs.schedule.layout.has_levels:
+                reason = {"left_out": lacks_levels(self.decoder)}
+                model = LeftOut(features=epochs.features, training=reason)
+            else:
+                estimator = resolve_name(self.estimator)(**self.arguments)
+                model = estimator.fit_model(epochs, **{**self.aids, **aids})
         notes = sorted({str(w.message) for w in caught if issubclass(w.category, UserWarning)})
         n_characters = len(epochs.schedule.characters)
         if n_characters < (self.calibration_characters or 0):
@@ -77,7 +79,7 @@ class Trainer:
                 "posterior_stop needs two. Add calibration characters, or remove that decision."
             )
         values = np.empty(len(calibration.data))
-        for training, held_out in character_folds(len(schedule.characters), n_folds):
+        for training, held_out in schedule.folds(n_folds):
             model = self.fit(calibration.select(training))
             scores = score_flashes(model, calibration.select(held_out))
             values[np.isin(schedule.rows, held_out)] = scores.values
@@ -93,6 +95,8 @@ def score_flashes(model: Model, epochs: Epochs) -> Scores:
 def score_held_out(model: Model, epochs: Epochs) -> Scores:
     """The scores of single flashes, and of their averages over every block of repetitions."""
     epochs = with_channels(epochs, model.features.channels)
+    if isinstance(model, AverageModel) and not epochs.schedule.layout.has_levels:
+        model = LeftOut(features=model.features, training=model.training)
     if isinstance(model, AverageModel):
         return from_averages(epochs.schedule, *model.score_blocks(epochs), model.channel)
     averages = score_averages(model.score, epochs.schedule, epochs.data)

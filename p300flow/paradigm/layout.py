@@ -1,4 +1,4 @@
-"""The symbols of a speller, and which stimuli select each."""
+"""The cells of a speller, and the levels of fixed stimuli that some designs have."""
 
 import re
 from collections.abc import Sequence
@@ -13,16 +13,32 @@ from p300flow.arrays import Array
 
 STANDARD_MATRIX = ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_")
 
+# In place of a cell: it is not known, or the person attended to nothing.
+UNKNOWN, IDLE = -1, -2
+UNKNOWN_SYMBOL, IDLE_SYMBOL = "\u25a1", "\u2205"
 _BACK = "\u21a9"  # with the group's number: a spare stimulus of a second step, which goes back
+
+
+def lacks_levels(method: str) -> str:
+    """Why a method that is defined on levels is left out."""
+    return (
+        f"{method} is left out: it is defined on whole repetitions of fixed stimuli, such as rows "
+        "and columns, and this design has none"
+    )
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A selection takes one stimulus from each level.
+    """The symbols that a person chooses among.
 
-    A matrix has two levels (rows, columns) shown together, a two-step speller two shown in
-    turn, and a menu one. `cells` holds the symbol of each combination, last level fastest;
-    an empty string is a combination that selects nothing.
+    Some designs have levels, and a selection then takes one stimulus from each. A matrix has two
+    (rows, columns) shown together, a two-step speller two shown in turn, and a menu one. In other
+    designs each flash has its own set of cells: see `Schedule.lit`.
+
+    Attributes:
+        sizes: The number of stimuli in each level; empty where there are no levels.
+        cells: The symbol of each cell, last level fastest. An empty one selects nothing.
+        together: False if the levels are shown in turn.
     """
 
     sizes: tuple[int, ...]
@@ -31,10 +47,12 @@ class Layout:
 
     @classmethod
     def matrix(cls, rows: Sequence[Sequence[str]]) -> "Layout":
+        """Rows and columns, from the symbols of each row."""
         return cls((len(rows), len(rows[0])), tuple(cell for row in rows for cell in row))
 
     @classmethod
     def two_step(cls, groups: Sequence[Sequence[str]], width: int) -> "Layout":
+        """A group is chosen, and then one of `width` stimuli, of which the spare ones go back."""
         rows = [
             [*group, *[f"{_BACK}{number}"] * (width - len(group))]
             for number, group in enumerate(groups, 1)
@@ -52,6 +70,14 @@ class Layout:
     def from_json(cls, content: dict[str, Any]) -> "Layout":
         return cls(tuple(content["sizes"]), tuple(content["cells"]), content["together"])
 
+    def without_levels(self) -> "Layout":
+        """The same cells, for flashes that light any set of them."""
+        return Layout((), self.cells)
+
+    @property
+    def has_levels(self) -> bool:
+        return bool(self.sizes)
+
     @property
     def n_stimuli(self) -> int:
         """Flashes in one repetition of all levels."""
@@ -59,6 +85,7 @@ class Layout:
 
     @cached_property
     def n_symbols(self) -> int:
+        """The different things that can be typed; 0 where the flashes have no stimulus codes."""
         return len({cell for cell in self.cells if cell and not re.fullmatch(rf"{_BACK}\d+", cell)})
 
     @property
@@ -67,7 +94,7 @@ class Layout:
 
     @property
     def shape(self) -> str:
-        return " x ".join(map(str, self.sizes))
+        return " x ".join(map(str, self.sizes)) or f"{len(self.cells)} cells"
 
     @property
     def rows(self) -> list[list[str]]:
@@ -95,7 +122,14 @@ class Layout:
         return np.stack(np.unravel_index(np.arange(len(self.cells)), self.sizes), axis=1)
 
     @cached_property
+    def lights(self) -> Array:
+        """Whether each stimulus of the levels lights each cell: (stimuli, cells)."""
+        stimuli = np.arange(self.n_stimuli)[:, None, None]
+        return np.any(stimuli == self.choices + self.offsets, axis=2)
+
+    @cached_property
     def selectable(self) -> Array:
+        """Whether each cell has a symbol: (cells,)."""
         return np.array([cell != "" for cell in self.cells])
 
     def cell_totals(self, evidence: Array) -> Array:
@@ -103,5 +137,10 @@ class Layout:
         totals = evidence[..., self.choices + self.offsets].sum(axis=-1)
         return np.where(self.selectable, totals, -np.inf)
 
+    def symbols(self, cells: Sequence[int] | Array) -> list[str]:
+        """How each of `cells` is written, IDLE and UNKNOWN too."""
+        written = (*self.cells, IDLE_SYMBOL, UNKNOWN_SYMBOL)
+        return [written[cell] for cell in cells]
+
     def text(self, cells: Sequence[int] | Array) -> str:
-        return "".join(self.cells[cell] for cell in cells)
+        return "".join(self.symbols(cells))

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.paradigm.layout import Layout
-
-UNKNOWN = -1
+from p300flow.paradigm.layout import IDLE, UNKNOWN, Layout
 
 # `position` is the flash's place in its repetition, among the levels shown together.
+# Without levels, `level` and `stimulus` are UNKNOWN, and a further field `lit` has the cells.
 # `target` is 1, 0 or UNKNOWN. `fingerprint` identifies the raw samples, or is 0.
 FLASH = np.dtype(
     [
@@ -29,6 +29,7 @@ FLASH = np.dtype(
 # These count from 0 in memory, and from 1 in files, as they do in sheets and tables.
 _COUNTED = ("character", "repetition", "level", "stimulus", "position")
 
+Block = tuple[int, int]  # the first repetition, from 0, and how many follow one another
 Fold = tuple[list[int], list[int]]  # the places of the training and the held-out characters
 
 
@@ -39,17 +40,34 @@ class Character:
     number: int  # from 1, through the split
     file: str
     number_in_file: int
-    cell: int  # the true cell of the layout, or UNKNOWN
+    cell: int  # the true cell of the layout, UNKNOWN or IDLE
     repetitions: int
     flash_interval_s: float
     tie_key: int  # seeds the draw among tied cells
+    repetition_flashes: float | None = None  # in one repetition, where the layout has no levels
+
+
+def new_flashes(count: int, layout: Layout) -> Array:
+    """`count` blank flashes, with a place for the lit cells where no level tells them."""
+    if layout.has_levels:
+        return np.zeros(count, FLASH)
+    flashes = np.zeros(count, [*FLASH.descr, ("lit", "?", (len(layout.cells),))])
+    flashes["level"] = flashes["stimulus"] = UNKNOWN
+    return flashes
 
 
 @dataclass(frozen=True)
 class Schedule:
+    """A character is a run of flashes, and a flash lights a set of cells.
+
+    Attributes:
+        flashes: (flashes,) as from `new_flashes`, in the order shown.
+        pause_s: The seconds between characters, if they are known.
+    """
+
     layout: Layout
     characters: tuple[Character, ...]
-    flashes: Array  # of dtype FLASH, in the order shown
+    flashes: Array
     pause_s: float | None
 
     @cached_property
@@ -59,12 +77,59 @@ class Schedule:
         return np.searchsorted(numbers, self.flashes["character"] + 1)
 
     @cached_property
+    def lit(self) -> Array:
+        """Whether each flash lit each cell: (flashes, cells)."""
+        return self.layout.lights[self.columns] if self.layout.has_levels else self.flashes["lit"]
+
+    @cached_property
+    def steps(self) -> Array:
+        """For each flash, its place in `layout.steps`."""
+        return self.flashes["level"] * (not self.layout.together)
+
+    @cached_property
+    def step_flashes(self) -> Array:
+        """The flashes in one repetition of each step: (characters, steps)."""
+        sizes = [sum(self.layout.sizes[level] for level in step) for step in self.layout.steps]
+        own = [[c.repetition_flashes] if c.repetition_flashes else sizes for c in self.characters]
+        return np.array(own, float).reshape(-1, len(sizes))
+
+    @cached_property
+    def slots(self) -> Array:
+        """For each flash, its place in its character's step as shown, lost flashes counted."""
+        before = self.flashes["repetition"] * self.step_flashes[self.rows, self.steps]
+        return np.ceil(before - 1e-9).astype(int) + self.flashes["position"]
+
+    @cached_property
     def columns(self) -> Array:
-        """For each flash, its stimulus numbered through all levels."""
+        """For each flash, its stimulus numbered through all levels. It needs levels."""
         return self.layout.offsets[self.flashes["level"]] + self.flashes["stimulus"]
 
     @cached_property
+    def averaged_in(self) -> Array:
+        """(flashes, averages): a flash is averaged with those of its stimulus where there are
+        levels, and else with all that lit the same cell."""
+        if self.layout.has_levels:
+            return self.columns[:, None] == np.arange(self.layout.n_stimuli)
+        return self.lit
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        """The flashes of each character."""
+        edges = np.searchsorted(self.rows, np.arange(len(self.characters) + 1)).tolist()
+        return [slice(start, stop) for start, stop in pairwise(edges)]
+
+    def block_sums(self, block: Block, values: Array | None = None) -> Array:
+        """Add up `values` (flashes, ...) over a block, into (characters, averages, ...).
+        With no values, count the flashes."""
+        (first, count), repetitions = block, self.flashes["repetition"]
+        values = np.ones(len(repetitions)) if values is None else values
+        inside = np.flatnonzero((repetitions >= first) & (repetitions < first + count))
+        parts = np.split(inside, np.searchsorted(inside, [span.start for span in self.spans[1:]]))
+        return np.array([np.tensordot(self.averaged_in[at].T * 1.0, values[at], 1) for at in parts])
+
+    @cached_property
     def truth(self) -> Array:
+        """For each character, its cell, UNKNOWN or IDLE."""
         return np.array([character.cell for character in self.characters])
 
     @cached_property
@@ -73,12 +138,12 @@ class Schedule:
 
     @cached_property
     def repetition_s(self) -> Array:
-        """How long one repetition of all levels takes, for each character."""
+        """The seconds that one repetition of all steps takes, for each character."""
         intervals = np.array([character.flash_interval_s for character in self.characters])
-        return intervals * self.layout.n_stimuli
+        return intervals * self.step_flashes.sum(axis=1)
 
     def grid(self, values: Array, fill: float = np.nan) -> Array:
-        """Arrange a value for each flash as (characters, repetitions, stimuli)."""
+        """Arrange a value for each flash as (characters, repetitions, stimuli). It needs levels."""
         shape = (len(self.characters), self.repetitions.max(), self.layout.n_stimuli)
         grid = np.full(shape, fill)
         grid[self.rows, self.flashes["repetition"], self.columns] = values
@@ -91,6 +156,26 @@ class Schedule:
         characters = tuple(self.characters[row] for row in rows)
         return replace(self, characters=characters, flashes=self.flashes[mask]), mask
 
+    def without_levels(self) -> "Schedule":
+        """The same flashes as bare sets of cells. The steps of a two-step speller stay."""
+        if not (self.layout.has_levels and self.layout.together):
+            return self
+        flashes = new_flashes(len(self.flashes), layout := self.layout.without_levels())
+        for name in set(FLASH.names or ()) - {"level", "stimulus"}:
+            flashes[name] = self.flashes[name]
+        flashes["lit"], size = self.lit, self.layout.n_stimuli
+        characters = tuple(replace(one, repetition_flashes=size) for one in self.characters)
+        return Schedule(layout, characters, flashes, self.pause_s)
+
+    def folds(self, n_folds: int) -> list[Fold]:
+        """Idle stretches train nothing, and are held out with the character before them."""
+        attended = np.flatnonzero(self.truth != IDLE)
+        owners = np.maximum(np.cumsum(self.truth != IDLE) - 1, 0)
+        return [
+            (attended[training].tolist(), np.flatnonzero(np.isin(owners, held_out)).tolist())
+            for training, held_out in character_folds(len(attended), n_folds)
+        ]
+
     def to_json(self) -> dict[str, Any]:
         return {
             "layout": asdict(self.layout),
@@ -100,15 +185,18 @@ class Schedule:
 
     def to_columns(self) -> dict[str, Array]:
         columns = {name: self.flashes[name] for name in FLASH.names or ()}
-        return columns | {name: columns[name] + 1 for name in _COUNTED}
+        columns |= {name: columns[name] + 1 for name in _COUNTED}
+        return columns | {"lit": self.lit.astype(np.uint8)}
 
     @classmethod
     def from_stored(cls, header: Mapping[str, Any], columns: Mapping[str, Array]) -> "Schedule":
-        flashes = np.empty(len(columns["character"]), FLASH)
-        for name in FLASH.names or ():
+        """Version 1 of the formats knew only levels. It has no `lit`, and needs none."""
+        layout = Layout.from_json(header["layout"])
+        flashes = new_flashes(len(columns["character"]), layout)
+        for name in flashes.dtype.names or ():
             flashes[name] = columns[name] - 1 if name in _COUNTED else columns[name]
         characters = tuple(Character(**character) for character in header["characters"])
-        return cls(Layout.from_json(header["layout"]), characters, flashes, header["pause_s"])
+        return cls(layout, characters, flashes, header["pause_s"])
 
 
 def character_folds(n_characters: int, n_folds: int) -> list[Fold]:

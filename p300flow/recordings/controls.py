@@ -6,7 +6,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import located
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
@@ -27,13 +27,17 @@ def redrawn(labelled: Labelled, rng: np.random.Generator) -> Labelled:
     """
     schedule, layout = labelled.schedule, labelled.schedule.layout
     flashes = schedule.flashes.copy()
-    for level, size in enumerate(layout.sizes):
-        own = flashes["level"] == level
+    for level, size in enumerate(layout.sizes or [len(layout.cells)]):
+        own = (flashes["level"] == level) | (not layout.has_levels)
         turn = np.unique(flashes[["character", "repetition"]][own], return_inverse=True)[1]
         shifts = np.concatenate([rng.permutation(size) for _ in range(turn.max() // size + 1)])
-        flashes["stimulus"][own] = (flashes["stimulus"][own] + shifts[turn]) % size
-    truth = schedule.truth[schedule.rows]
-    is_target = flashes["stimulus"] == layout.choices[truth, flashes["level"]]
+        if layout.has_levels:
+            flashes["stimulus"][own] = (flashes["stimulus"][own] + shifts[turn]) % size
+        else:
+            renamed = (np.arange(size) - shifts[turn, None]) % size
+            flashes["lit"] = np.take_along_axis(flashes["lit"], renamed, axis=1)
+    truth, lit = schedule.truth[schedule.rows], replace(schedule, flashes=flashes).lit
+    is_target = lit[np.arange(len(truth)), np.maximum(truth, 0)] & (truth >= 0)
     # Flashes that belong to no known cell may still have flags, as in files without codes.
     flagged = (truth == UNKNOWN) & (flashes["target"] != UNKNOWN)
     flashes["target"][flagged] = rng.permutation(flashes["target"][flagged])

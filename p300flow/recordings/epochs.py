@@ -11,10 +11,11 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
+from p300flow.paradigm.layout import IDLE
 from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.channels import channel_key, pick_channels
 
-EPOCHS = Format("epochs", 1)
+EPOCHS = Format("epochs", 2)
 _RECORD = ("lost", "warnings", "simulated", "sources", "positions")
 
 _APART = "Give the files different conditions in the sheet"
@@ -51,6 +52,16 @@ class Epochs:
         """The epochs of the characters at these places."""
         schedule, mask = self.schedule.select(rows)
         return replace(self, data=self.data[mask], schedule=schedule)
+
+    def attended(self) -> "Epochs":
+        """Without the idle stretches, from which no decoder learns."""
+        rows = np.flatnonzero(self.schedule.truth != IDLE)
+        if len(rows) == 0:
+            raise InputError(
+                f"{_file(self)} holds only idle stretches. Add a recording in which the person "
+                "attends to symbols, or check its target flags."
+            )
+        return self if len(rows) == len(self.schedule.characters) else self.select(rows)
 
 
 def write_epochs(path: str | Path, epochs: Epochs) -> None:
@@ -127,10 +138,15 @@ def concatenate(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
     """One split from its files, with the characters numbered through."""
     first = parts[0]
     parts = [conform(part, first.features, _file(first)) for part in parts]
-    schedule = Schedule(first.schedule.layout, (), first.schedule.flashes[:0], pause_s)
+    if not all(part.schedule.layout.has_levels for part in parts):
+        parts = [replace(part, schedule=part.schedule.without_levels()) for part in parts]
+    schedule = Schedule(parts[0].schedule.layout, (), parts[0].schedule.flashes[:0], pause_s)
     for part in parts:
         if part.schedule.layout != schedule.layout:
-            raise InputError(f"{_file(part)} and {_file(first)} use different matrices. {_APART}.")
+            raise InputError(
+                f"{_file(part)} and {_file(first)} use different matrices. {_APART}, "
+                "or set `matrix` or `menu` for the data set."
+            )
         refuse_shared_flashes(part.schedule, schedule, "so they would count twice")
         done = len(schedule.characters)
         flashes = part.schedule.flashes.copy()

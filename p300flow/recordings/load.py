@@ -27,8 +27,10 @@ def load(
     keys = Reading(**{name: reading[name] for name in Reading.model_fields if name in reading})
     recording = read_recording(path, keys)
     unstated = recording.layout is None and not any(reading.get(name) for name in DESIGNS)
-    if unstated and usual and usual.together and recording.events["code"].max() == usual.n_stimuli:
-        recording = replace(recording, layout=usual)
+    if unstated and usual and usual.together:
+        lit = {symbol for symbols in recording.lights.values() for symbol in symbols}
+        if lit <= set(usual.cells) if lit else recording.events["code"].max() == usual.n_stimuli:
+            recording = replace(recording, layout=usual)
     hints = {field.name: reading[field.name] for field in fields(Hints) if field.name in reading}
     locations = {name: (x, y, z) for name, x, y, z in reading.get("locations", ())}
     with located(path):

@@ -7,8 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN, Layout
 
 # `sample` counts within `segment`, and `run` numbers the runs of a file that holds several.
 # `code` counts from 1, and is 0 if the file has no codes. `flag` is 1 for a target, and `block`
@@ -71,6 +70,7 @@ class Recording:
     marks: dict[str, Array] = field(default_factory=dict)  # by source, each in time order
     other_channels: tuple[str, ...] = ()  # left out, as they hold no EEG
     layout: Layout | None = None
+    lights: dict[int, tuple[str, ...]] = field(default_factory=dict)  # the symbols of each code
     shown_as: dict[str, str] = field(default_factory=dict)  # a cell's label, and what it types
     positions: dict[str, tuple[float, float, float]] = field(default_factory=dict)  # by channel
     text: str | None = None

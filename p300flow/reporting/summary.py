@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 from statistics import fmean
-from typing import Any
 
 from p300flow.errors import counted
+from p300flow.reporting.results import by, final_rows
 from p300flow.reporting.tables import Tables
 
 _HEADER = ("decoder", "decision", "protocol", "n", "accuracy", "repetitions", "bit/min")
@@ -17,26 +17,17 @@ def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
 
 
 def _dataset_lines(dataset: str, condition: str, tables: Tables) -> list[str]:
-    groups: dict[tuple[str, ...], dict[str, dict[str, Any]]] = {}
-    for row in tables["accuracy"] + tables["stopping"]:
-        if (row["dataset"], row["condition"]) == (dataset, condition) and row[
-            "accuracy"
-        ] is not None:
-            subjects = groups.setdefault((row["decoder"], row["decision"], row["protocol"]), {})
-            # Counts rise from row to row. Take the last that half of the characters reach.
-            most = subjects.get(row["subject"], {}).get("most", row["n_characters"])
-            if 2 * row["n_characters"] >= most:
-                subjects[row["subject"]] = row | {"most": most}
+    own = [r for r in final_rows(tables) if (r["dataset"], r["condition"]) == (dataset, condition)]
     rows = [
         (
             *method,
             str(len(subjects)),
             *(
-                format(fmean(row[column] for row in subjects.values()), style)
+                format(fmean(row[column] for row in subjects), style)
                 for column, style in (("accuracy", ".3f"), ("repetitions", ".1f"), ("itr", ".1f"))
             ),
         )
-        for method, subjects in sorted(groups.items())
+        for method, subjects in sorted(by(own, "decoder", "decision", "protocol").items())
     ]
     if len(rows) > _MOST_ROWS:
         by_itr = sorted(rows, key=lambda row: float(row[-1]))

@@ -6,13 +6,16 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+import numpy as np
+
 from p300flow.decoders.scores import Scores
 from p300flow.files.storage import Format
 from p300flow.spelling.decisions import Decision
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import of_language, of_text
+from p300flow.study.settings.decisions import DECISIONS
 
-DECISION = Format("decision", 1)
+DECISION = Format("decision", 2)
 
 
 def calibrated_decision(
@@ -25,14 +28,15 @@ def calibrated_decision(
     text_checksum: str | None = None,
 ) -> dict[str, Any]:
     """What is stored of it. `calibrator` comes from the registry."""
+    layout = folds[0].schedule.layout
+    is_defined = layout.n_symbols and (layout.has_levels or not DECISIONS[decision].needs_levels)
+    # A decoder that was left out has no scores.
+    is_defined = is_defined and not np.isnan(folds[0].values).any()
     fits: dict[int, dict[str, Any]] = {
-        fold: resolve_name(calibrator)(scores.of_known_text(), **arguments)
-        if scores.schedule.layout.n_symbols
-        else {}
+        fold: resolve_name(calibrator)(scores.of_known_text(), **arguments) if is_defined else {}
         for fold, scores in folds.items()
     }
-    stimuli = folds[0].schedule.layout.sizes
-    content = {"decision": decision, "stimuli": stimuli, **fits.pop(0), "folds": fits}
+    content = {"decision": decision, "stimuli": layout.sizes, **fits.pop(0), "folds": fits}
     # The words go into the file, so that the model's folder needs nothing else.
     if text:
         return content | {"language": f"text {text_checksum}", "vocabulary": of_text(Path(text))}

@@ -8,8 +8,9 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.model import FAILED
-from p300flow.decoders.scores import Block, Scores
-from p300flow.paradigm.schedule import UNKNOWN, Character
+from p300flow.decoders.scores import Scores
+from p300flow.paradigm.layout import UNKNOWN
+from p300flow.paradigm.schedule import Block, Character, Schedule
 
 _TIE = 1e-10  # relative: what rounding can leave between equal sums
 
@@ -22,6 +23,22 @@ def best_cell(totals: Array, character: Character, seed: int) -> int:
         return int(tied[0])
     lots = np.random.default_rng([seed, character.tie_key]).random(len(totals))
     return int(tied[lots[tied].argmax()])
+
+
+def _cell_totals(schedule: Schedule, block: Block, means: Array) -> Array:
+    """From the mean scores of a block, (characters, averages), to (characters, cells)."""
+    layout, unseen = schedule.layout, np.isnan(means)
+    if layout.has_levels:
+        for level in layout.slices:
+            # A stimulus that was never seen stands with the mean of its rivals.
+            seen = np.maximum((~unseen[:, level]).sum(axis=1, keepdims=True), 1)
+            rivals = np.nansum(means[:, level], axis=1, keepdims=True) / seen
+            means[:, level] = np.where(unseen[:, level], rivals, means[:, level])
+        return layout.cell_totals(means)
+    # Cells are lit unequally often, so each mean counts in its own standard errors.
+    counts, means = schedule.block_sums(block), np.nan_to_num(means)
+    usual = (counts * means).sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
+    return np.where(layout.selectable, (means - usual[:, None]) * np.sqrt(counts), -np.inf)
 
 
 @dataclass(frozen=True)
@@ -45,21 +62,16 @@ class FixedDecision(Decision):
 
     @abstractmethod
     def evidence(self, scores: Scores, block: Block) -> Array:
-        """(characters, stimuli); NaN where a stimulus has no flash in the block."""
+        """(characters, averages) as in `Schedule.averaged_in`; NaN for one with no flash."""
 
     def counts(self, scores: Scores) -> Sequence[int]:
         """The numbers of repetitions that it can decide from."""
         return range(1, int(scores.schedule.repetitions.max()) + 1)
 
     def cells(self, scores: Scores, block: Block, seed: int) -> Array:
-        layout = scores.schedule.layout
-        evidence = self.evidence(scores, block).astype(float)
-        for level in layout.slices:
-            # A stimulus that was never seen stands with the mean of its rivals.
-            unseen = np.isnan(evidence[:, level])
-            mean = np.nansum(evidence[:, level], axis=1) / np.maximum((~unseen).sum(axis=1), 1)
-            evidence[:, level] = np.where(unseen, mean[:, None], evidence[:, level])
-        pairs = zip(layout.cell_totals(evidence), scores.schedule.characters, strict=True)
+        """The cell that each character's `block` points to."""
+        totals = _cell_totals(scores.schedule, block, self.evidence(scores, block).astype(float))
+        pairs = zip(totals, scores.schedule.characters, strict=True)
         return np.array([best_cell(totals, character, seed) for totals, character in pairs])
 
     def select(self, scores: Scores, seed: int) -> list[Selection]:
@@ -88,10 +100,8 @@ class ScoreAverage(FixedDecision):
     """`dv_avg`: score each flash, then average."""
 
     def evidence(self, scores: Scores, block: Block) -> Array:
-        first, count = block
-        values = scores.grid[:, first : first + count]
-        seen = np.sum(~np.isnan(values), axis=1)
-        return np.where(seen > 0, np.nansum(values, axis=1) / np.maximum(seen, 1), np.nan)
+        counts = scores.schedule.block_sums(block)
+        return scores.schedule.block_sums(block, scores.values) / np.where(counts, counts, np.nan)
 
 
 class EpochAverage(FixedDecision):

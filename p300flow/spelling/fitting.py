@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from p300flow.decoders.linear.pool import read_pool
+from p300flow.decoders.linear.pool import pool_aids
 from p300flow.decoders.networks.record import ARCHITECTURES
-from p300flow.decoders.protocols import characters_key, first_characters, outer_folds
+from p300flow.decoders.protocols import characters_key, first_characters, training_sets
 from p300flow.decoders.training import Trainer, score_flashes
 from p300flow.decoders.wavelets.selection import select_channels
 from p300flow.errors import InputError
@@ -34,18 +34,21 @@ def fit_speller(
     language = language_of(config, Path())
     training = Trainer(**trainer_fields(config, decoder, reading))
     if selects(config, decoder):
-        whole = first_characters(selection_epochs(), count)
-        inner = [own for _, own, _ in outer_folds(whole, config.folds)] if needs_folds else []
+        everything, uses = selection_epochs(), ["calibration", *["out_of_fold"] * needs_folds]
         selections = {
             characters_key(own): select_channels(own, config.channel_selection)["channels"]
-            for own in [whole, *inner]
+            for use in uses
+            for own in training_sets(everything, use, config.folds, count, False, None)
         }
         training = replace(training, selections=selections)
     if pool := getattr(getattr(config.decoder_settings, decoder), "pool", None):
-        own_flashes = epochs.schedule.flashes["fingerprint"]
-        training = replace(training, pool=read_pool(pool).without({}, own_flashes))
+        training = replace(training, aids=pool_aids(pool, {}, epochs, count))
     calibration = first_characters(epochs, count)
     model = training.fit(calibration)
+    if reason := model.training.get("left_out"):
+        raise InputError(f"fit: {reason}. Choose another decoder.")
+    if not calibration.schedule.layout.has_levels:
+        learners = {n: kind for n, kind in learners.items() if not DECISIONS[n].needs_levels}
     if model.counts or not calibration.schedule.layout.n_symbols:
         return Speller(model, {})
     scores = {"calibration": score_flashes(model, calibration)}

@@ -12,8 +12,9 @@ from p300flow.arrays import Array
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.model import FAILED
 from p300flow.decoders.plots.model import vote
-from p300flow.decoders.scores import Block, Scores, blocks_of
-from p300flow.paradigm.schedule import UNKNOWN, Character
+from p300flow.decoders.scores import Scores, blocks_of
+from p300flow.paradigm.layout import IDLE, UNKNOWN
+from p300flow.paradigm.schedule import Block, Character
 from p300flow.spelling.decisions import (
     Decision,
     EpochAverage,
@@ -23,7 +24,6 @@ from p300flow.spelling.decisions import (
 )
 
 Row = dict[str, Any]
-NOT_KNOWN = "□"
 
 
 def bits_per_selection(accuracy: float, n_symbols: int) -> float:
@@ -62,16 +62,18 @@ class Evaluation:
 
     @cached_property
     def _symbols(self) -> Array:
-        """By cell; the last is that of an UNKNOWN cell."""
-        return np.array([*next(iter(self.folds.values())).schedule.layout.cells, NOT_KNOWN])
+        """By cell; the last two are those of IDLE and UNKNOWN."""
+        layout = next(iter(self.folds.values())).schedule.layout
+        return np.array(layout.symbols([*range(len(layout.cells)), IDLE, UNKNOWN]))
 
     def _right(self, cells: Sequence[int] | Array) -> Array:
         return np.asarray(self._symbols[np.asarray(cells)] == self._symbols[self._truth])
 
     def _measures(self, right: Array, repetitions: Array, among: Array | bool = True) -> Row:
-        """Accuracy and speed over the characters of known text, or over all if there is none."""
+        """Accuracy and speed over the characters of known text, or over all if there is none.
+        An idle stretch is no character, and so never an error."""
         schedules = [scores.schedule for scores in self.folds.values()]
-        known = among & (self._truth != UNKNOWN)
+        known = among & (self._truth >= 0)
         counted = known if known.any() else among & np.ones(len(right), bool)
         accuracy = _mean(right[known])
         durations = np.concatenate([schedule.repetition_s for schedule in schedules]) * repetitions
@@ -106,8 +108,10 @@ class Evaluation:
 
     def _accuracy_rows(self, decisions: Mapping[int, FixedDecision]) -> Iterator[Row]:
         shown = np.array([character.repetitions for character in self._characters])
+        if np.any(self._truth != IDLE):
+            shown[self._truth == IDLE] = 0
         counts = {c for fold, scores in self.folds.items() for c in decisions[fold].counts(scores)}
-        for count in sorted(counts):
+        for count in sorted(count for count in counts if count <= max(shown.max(), min(counts))):
             rights, in_blocks = [], []
             for block in blocks_of(count, int(shown.max())):
                 cells = [
@@ -117,7 +121,7 @@ class Evaluation:
                     for fold, scores in self.folds.items()
                 ]
                 rights.append(self._right(np.concatenate(cells)))
-                in_blocks.append(rights[-1][(shown >= sum(block)) & (self._truth != UNKNOWN)])
+                in_blocks.append(rights[-1][(shown >= sum(block)) & (self._truth >= 0)])
             yield self._measures(rights[0], np.full(len(shown), count), shown >= count) | {
                 "repetitions": count,
                 "block_accuracy": _mean(np.concatenate(in_blocks)),
@@ -129,8 +133,8 @@ class Evaluation:
             selections = self._select({fold: own[threshold] for fold, own in variants.items()})
             confidence = np.array([selection.confidence for selection in selections])
             stopped = confidence >= threshold
-            checked = stopped & (self._truth != UNKNOWN)
-            stopped = checked if np.any(self._truth != UNKNOWN) else stopped
+            checked = stopped & (self._truth >= 0)
+            stopped = checked if np.any(self._truth >= 0) else stopped
             yield self._speed(selections) | {
                 "threshold": threshold,
                 "n_stopped": int(stopped.sum()),
@@ -172,7 +176,7 @@ class Evaluation:
         areas, sizes, n_targets = [], [], 0
         for scores in self.folds.values():
             targets = scores.schedule.flashes["target"]
-            known = targets != UNKNOWN
+            known = (targets != UNKNOWN) & (scores.schedule.truth != IDLE)[scores.schedule.rows]
             areas.append(auc(scores.values[known], targets[known] == 1))
             sizes.append(int(known.sum()))
             n_targets += int(np.sum(targets == 1))

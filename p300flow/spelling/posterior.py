@@ -9,7 +9,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import Character
+from p300flow.paradigm.schedule import Schedule
 from p300flow.spelling.decisions import Selection, StoppingDecision, best_cell
 
 _SHRINKAGE = 10.0  # in flashes: a refractory term needs about this many examples to count
@@ -17,20 +17,18 @@ _SHRINKAGE = 10.0  # in flashes: a refractory term needs about this many example
 Prior = Callable[[Sequence[int]], Array]
 
 
-def _lit(layout: Layout, flashes: Array, n_lags: int) -> Array:
-    """For one character, (flashes, cells, 1 + lags): whether a flash lit a cell, and whether the
-    flash 1, 2, ... before it did as well."""
-    lit = flashes["stimulus"][:, None] == layout.choices[:, flashes["level"]].T
+def _lit(schedule: Schedule, own: slice, n_lags: int) -> Array:
+    """For one character's flashes, (flashes, cells, 1 + lags): whether a flash lit a cell, and
+    whether the flash 1, 2, ... before it did as well."""
+    lit, steps = schedule.lit[own], schedule.steps[own]
     terms = np.zeros((*lit.shape, 1 + n_lags))
-    for levels in layout.steps:
-        own = np.flatnonzero(np.isin(flashes["level"], levels))
-        size = sum(layout.sizes[level] for level in levels)
-        # By place in the sequence shown, so that a lost flash keeps its neighbours apart.
-        slots = n_lags + flashes["repetition"][own] * size + flashes["position"][own]
-        shown = np.zeros((slots.max(initial=0) + 1, lit.shape[1]), bool)
-        shown[slots] = lit[own]
+    for step in np.unique(steps):
+        at = np.flatnonzero(steps == step)
+        slots = n_lags + schedule.slots[own][at]  # so that a lost flash keeps its neighbours apart
+        shown = np.zeros((slots.max() + 1, lit.shape[1]), bool)
+        shown[slots] = lit[at]
         for lag in range(1 + n_lags):
-            terms[own, :, lag] = lit[own] & shown[slots - lag]
+            terms[at, :, lag] = lit[at] & shown[slots - lag]
     return terms
 
 
@@ -51,8 +49,8 @@ class Likelihood:
         schedule, values = scores.schedule, scores.values
         terms = np.concatenate(
             [
-                _lit(schedule.layout, schedule.flashes[schedule.rows == row], n_lags)[:, cell]
-                for row, cell in enumerate(schedule.truth)
+                _lit(schedule, own, n_lags)[:, cell]
+                for own, cell in zip(schedule.spans, schedule.truth, strict=True)
             ]
         )
         design = np.column_stack([np.ones(len(terms)), terms])
@@ -70,10 +68,11 @@ class Likelihood:
         tail = np.log1p((residuals / spread) ** 2 / (freedom - 2))
         return -(freedom + 1) / 2 * tail - np.log(spread)
 
-    def log_ratios(self, layout: Layout, flashes: Array, values: Array) -> Array:
+    def log_ratios(self, scores: Scores, row: int) -> Array:
         """For one character, (flashes, cells): how much more likely each score is if that cell
         is the target than if the flash missed the target."""
-        terms = _lit(layout, flashes, len(self.refractory))
+        own = scores.schedule.spans[row]
+        terms, values = _lit(scores.schedule, own, len(self.refractory)), scores.values[own]
         expected = self.means[1] + terms[..., 1:] @ np.array(self.refractory)
         as_target = self._log_density(values[:, None] - expected, self.spreads[1])
         as_other = self._log_density(values[:, None] - self.means[0], self.spreads[0])
@@ -107,36 +106,29 @@ class PosteriorStop(StoppingDecision):
         return {threshold: replace(self, threshold=threshold) for threshold in thresholds}
 
     def _character(
-        self,
-        layout: Layout,
-        character: Character,
-        flashes: Array,
-        ratios: Array,
-        belief: Array,
-        seed: int,
+        self, schedule: Schedule, row: int, ratios: Array, belief: Array, seed: int
     ) -> Selection:
         """Steps stop one after the other, each at its share of the threshold, and what a step
         has chosen stands. `belief` is the logarithm of the prior of each cell."""
-        threshold = self.threshold ** (1 / len(layout.steps))
-        confidence, stops, sizes = 1.0, [], []
-        for levels in layout.steps:
-            own = np.isin(flashes["level"], levels)
-            step = flashes[own]
+        layout, character, span = schedule.layout, schedule.characters[row], schedule.spans[row]
+        threshold, sizes = self.threshold ** (1 / len(layout.steps)), schedule.step_flashes[row]
+        confidence, stops = 1.0, []
+        for step, size in enumerate(sizes):
+            own = schedule.steps[span] == step
             running = np.vstack([belief, ratios[own]]).cumsum(axis=0)
             posterior = np.exp(running - running.max(axis=1, keepdims=True))
-            options = np.unique(layout.choices[:, levels], axis=0, return_inverse=True)[1].ravel()
+            options = np.arange(len(belief)) if layout.together else layout.choices[:, step]
             posterior = posterior @ np.eye(options.max() + 1)[options]
             posterior /= posterior.sum(axis=1, keepdims=True)
             passed = np.flatnonzero(posterior[1:].max(axis=1) >= threshold)
-            sizes.append(sum(layout.sizes[level] for level in levels))
-            if len(passed):
-                flash, last = step[passed[0]], passed[0] + 1
-                stops.append(flash["repetition"] + (flash["position"] + 1) / sizes[-1])
-            else:
-                last = -1
-                stops.append(character.repetitions)
+            last = passed[0] + 1 if len(passed) else -1
+            stops.append(
+                (schedule.slots[span][own][passed[0]] + 1) / size
+                if len(passed)
+                else character.repetitions
+            )
             # Each step draws lots of its own, or ties would run along a diagonal.
-            option = best_cell(posterior[last], character, seed + levels[0])
+            option = best_cell(posterior[last], character, seed + step)
             confidence *= float(posterior[last, option])
             belief = np.where(options == option, running[last], -np.inf)
         shown = float(np.average(stops, weights=sizes))
@@ -149,11 +141,10 @@ class PosteriorStop(StoppingDecision):
         selections: list[Selection] = []
         decoded: dict[str, list[int]] = {}  # each recording starts a new text
         for row, character in enumerate(schedule.characters):
-            own, so_far = schedule.rows == row, decoded.setdefault(character.file, [])
+            so_far = decoded.setdefault(character.file, [])
             with np.errstate(divide="ignore"):
                 belief = np.log(prior(so_far))
-            flashes = schedule.flashes[own]
-            ratios = likelihood.log_ratios(layout, flashes, scores.values[own])
-            selections.append(self._character(layout, character, flashes, ratios, belief, seed))
+            ratios = likelihood.log_ratios(scores, row)
+            selections.append(self._character(schedule, row, ratios, belief, seed))
             so_far.append(selections[-1].cell)
         return selections

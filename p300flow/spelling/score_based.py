@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.decoders.scores import Block, Scores
+from p300flow.decoders.scores import Scores
 from p300flow.errors import InputError
+from p300flow.paradigm.schedule import Block
 from p300flow.spelling.decisions import (
     Decision,
     FixedDecision,

@@ -9,15 +9,13 @@ from p300flow.decoders.model import MODEL_FILE, Model, load_model, save_model
 from p300flow.decoders.training import score_flashes, score_held_out
 from p300flow.errors import InputError, counted
 from p300flow.files.storage import sha256
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import Layout, lacks_levels
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.adapting import epochs_for
 from p300flow.spelling.calibration import DECISION, decisions_of
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import Decision
-from p300flow.spelling.measures import NOT_KNOWN
 from p300flow.study.settings.decisions import DECISIONS
 
 _FITTED = [name for name, entry in DECISIONS.items() if entry.calibrator]
@@ -47,6 +45,11 @@ class Speller:
         return f"<Speller {self.decoder} with {', '.join(self.decisions)}>"
 
     def rule(self, decision: str, layout: Layout) -> Decision:
+        """The decision by that name, ready for a recording of `layout`."""
+        entry = DECISIONS.get(decision)
+        if not layout.has_levels and (self.model.counts or (entry and entry.needs_levels)):
+            method = self.decoder if self.model.counts else decision
+            raise InputError(f"{lacks_levels(method)}. Use a decoder of flashes with `dv_avg`.")
         if decision not in self.decisions:
             raise InputError(
                 f"this {self.decoder} model has no decision `{decision}`. Choose from "
@@ -55,7 +58,7 @@ class Speller:
         if decision not in self.fitted:
             return resolve_name(DECISIONS[decision].rule)()
         stored = self.fitted[decision]
-        if tuple(stored["stimuli"]) != layout.sizes:
+        if stored["stimuli"] and layout.has_levels and tuple(stored["stimuli"]) != layout.sizes:
             own, other = (" x ".join(map(str, s)) for s in (layout.sizes, stored["stimuli"]))
             raise InputError(
                 f"it has {own} stimuli, but `{decision}` was fitted on {other}. Use `dv_avg`, or "
@@ -81,6 +84,8 @@ def load_speller(folder: Path) -> Speller:
             "results/DATASET/SUBJECT/CONDITION/models/DECODER."
         )
     model, stamp = load_model(path), sha256(path)
+    if reason := model.training.get("left_out"):
+        raise InputError(f"{folder}: {reason}. Use another decoder's folder.")
     files = {name: folder / f"{name}.json" for name in _FITTED}
     stored = {name: DECISION.read_json(file) for name, file in files.items() if file.exists()}
     return Speller(
@@ -123,7 +128,7 @@ def spell_recording(
     certainty = [selection.confidence for selection in selections]
     if None in certainty and not model.counts:
         certainty = confidences(scores, selections).tolist()
-    symbols = [NOT_KNOWN if s.cell == UNKNOWN else layout.cells[s.cell] for s in selections]
+    symbols = layout.symbols([selection.cell for selection in selections])
     losses = [
         f"character {one['character']} lost {counted(one['n_flashes'], 'flash')} ({one['reason']})"
         for one in epochs.lost

@@ -57,6 +57,7 @@ def trainer_fields(config: Config, decoder: str, reading: dict[str, Any]) -> dic
         "estimator": entry.estimator,
         "arguments": entry.arguments | arguments | seed,
         "calibration_characters": config.calibration_characters,
+        "needs_levels": entry.needs_levels or entry.averages,
         "record": {"seed": config.seed, "reading": reading},
     }
 

@@ -60,13 +60,15 @@ class Unit:
 
 def _simulated_rows(name: str, dataset: Dataset) -> list[SheetRow]:
     assert dataset.simulate
+    ending = "dat" if dataset.simulate.design == "rows_and_columns" else "csv"
     return [
         SheetRow(
             f"the simulated data set {name}",
             subject,
             condition,
             split,
-            Path(Unit(name, subject, condition).folder, "simulated", f"{split}.dat"),
+            Path(Unit(name, subject, condition).folder, "simulated", f"{split}.{ending}"),
+            getattr(dataset.simulate, f"{split}_text"),
         )
         for subject in dataset.simulate.subjects
         for condition in dataset.simulate.conditions

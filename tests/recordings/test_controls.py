@@ -9,7 +9,7 @@ from builders import labelled, make_run, write_bci2000
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.linear.blda import BLDA
 from p300flow.errors import InputError
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.controls import redrawn
 from p300flow.recordings.epochs import read_epochs
 from p300flow.workflow.stages.epoch import epoch

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from builders import make_scores
 from matplotlib.colors import to_rgb
-from p300flow.settings import decisions, decoders
 from PIL import Image
 from scipy import stats
 
@@ -21,6 +20,7 @@ from p300flow.reporting.page.render import sources
 from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import Group
 from p300flow.reporting.sections.methods import DECISIONS, DECODERS
+from p300flow.study.settings import decisions, decoders
 
 # Machado, Oliveira and Fernandes (2009), at full severity, in linear RGB.
 SIGHT = {

@@ -59,7 +59,9 @@ def test_the_competitions_texts():
 def test_real_copies_and_what_they_lack(tmp_path, data, caplog):
     (unit,) = study_of(tmp_path, public="competition2", folder=str(data)).units.values()
     assert (spelled(unit, "train"), spelled(unit, "test")) == ("CAT DOG HAT HAT", "HAM PIE")
-    units = study_of(tmp_path, public="guger", folder=str(data), subjects=["s1", "s8"]).units
+    units = study_of(
+        tmp_path, public="guger", folder=str(data / "guger"), subjects=["s1", "s8"]
+    ).units
     assert [spelled(unit, "test") for unit in units.values()] == ["WATER"]
     assert "lacks AAS010R03.mat" in caplog.text and "lacks s1;" in caplog.text
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.errors import InputError
+from p300flow.errors import InputError, located
 from p300flow.files.storage import Format, atomic
 from p300flow.recordings.channels import channel_key, pick_channels
-from p300flow.recordings.epochs import Features
+from p300flow.recordings.epochs import Epochs, Features
 
 POOL = Format("pool", 1)
 
@@ -81,3 +81,19 @@ def read_pool(path: str | Path) -> Pool:
     with POOL.opening(path), open(path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
         header = POOL.loads(str(arrays["header"]), path)
         return Pool(arrays["weights"], header["members"], Features.from_json(header))
+
+
+def pool_aids(
+    path: str | Path, names: dict[str, str], epochs: Epochs, count: int | None
+) -> dict[str, Any]:
+    """What `Pooled.fit_model` takes for one subject: the pool at `path` without that subject.
+
+    Args:
+        names: The subject's names, if the pool is of the same study.
+        epochs: All its calibration epochs, by which it is also recognised under other names.
+        count: The calibration characters to use; with 0, no label is.
+    """
+    whole, own = read_pool(path), epochs.schedule.flashes["fingerprint"]
+    with located(path):
+        pool = whole.without(names, own).like(epochs.features, "this recording")
+    return {"pool": pool, "use_labels": count != 0}

@@ -63,8 +63,7 @@ class Pooled(LinearDecoder):
     ) -> Hyperplane:
         if pool is None:
             raise InputError("`pooled` needs a pool. Give the path of one that a study has saved.")
-        self.use_labels = use_labels
-        self.prior_weights = pool.weights
+        self.use_labels, self.prior_weights = use_labels, pool.only(epochs.features).weights
         targets = epochs.schedule.flashes["target"]
         self.fit(epochs.data, targets if self.use_labels else np.arange(len(targets)) % 2)
         subjects = list(dict.fromkeys(member["subject"] for member in pool.members))

@@ -18,7 +18,10 @@ AVERAGE = np.dtype(
 
 
 def counts_to_train(schedule: Schedule, wanted: Sequence[int] | None) -> list[int]:
-    """The numbers of repetitions to average, checked against the calibration characters."""
+    """The numbers of repetitions to average, checked against the calibration characters.
+    A design with no levels has no averages to plot."""
+    if not schedule.layout.has_levels:
+        return []
     if not schedule.layout.n_symbols:
         raise InputError(
             "its flashes have no stimulus codes, so they cannot be averaged. Use a decoder of "
@@ -35,6 +38,8 @@ def counts_to_train(schedule: Schedule, wanted: Sequence[int] | None) -> list[in
 
 def counts_to_score(schedule: Schedule, trained: Sequence[int]) -> list[int]:
     """Those of the trained numbers of repetitions that these characters reach."""
+    if not (trained and schedule.layout.has_levels):
+        return []
     most = int(schedule.repetitions.max())
     if most < min(trained):
         raise InputError(

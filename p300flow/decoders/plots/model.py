@@ -9,9 +9,9 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.model import FAILED, Model
 from p300flow.decoders.plots.averages import averages_of, counts_to_score
-from p300flow.decoders.scores import Block, Scores, blocks_of
+from p300flow.decoders.scores import Scores, blocks_of
 from p300flow.errors import InputError
-from p300flow.paradigm.schedule import Schedule
+from p300flow.paradigm.schedule import Block, Schedule
 from p300flow.recordings.epochs import Epochs
 
 

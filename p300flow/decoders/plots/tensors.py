@@ -12,8 +12,7 @@ from p300flow.decoders.plots.header import PLOTS
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.files.storage import atomic
 from p300flow.files.tsv import read_tsv, write_tsv
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.epochs import Epochs
 
 _COLUMNS = "plot character first_repetition repetitions level stimulus target n_flashes"

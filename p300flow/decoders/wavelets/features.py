@@ -54,13 +54,25 @@ def best(merits: Array) -> int:
     return int(np.lexsort(-np.round(merits[::-1], 9))[0])
 
 
+def _kinds(schedule: Schedule) -> Array:
+    """Each flash's stimulus. With no levels, its rank in its repetition's class stands in."""
+    if schedule.layout.has_levels:
+        return schedule.columns
+    classes = schedule.flashes[["character", "repetition", "target"]]
+    places = np.unique(classes, return_inverse=True)[1]
+    order = np.argsort(places, kind="stable")
+    ranks = np.empty(len(places), int)
+    ranks[order] = np.arange(len(places)) - np.searchsorted(places[order], places[order])
+    return np.where(classes["target"] == 1, -1 - ranks, ranks)
+
+
 def validation_folds(
     features: Array, schedule: Schedule, n_folds: int, n_averaged: int
 ) -> list[Fold]:
     """`features` is (flashes, features). One character alone is split by its repetitions."""
     flashes, alone = schedule.flashes, len(schedule.characters) == 1
     count = max(1, min(n_averaged, schedule.repetitions.min() // (2 if alone else 1)))
-    keys = np.stack([schedule.rows, flashes["repetition"] // count, schedule.columns], axis=1)
+    keys = np.stack([schedule.rows, flashes["repetition"] // count, _kinds(schedule)], axis=1)
     keys, firsts, places = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     sizes, sums = np.bincount(places), np.zeros((len(keys), features.shape[1]))
     np.add.at(sums, places, features)

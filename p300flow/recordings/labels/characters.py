@@ -4,7 +4,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN
 
 # Small enough that timing only settles what the codes leave open.
 _COST_OF_OVERRUN = 0.01
@@ -37,6 +37,14 @@ def _best_cuts(codes: list[int], slots: list[float], n_stimuli: int) -> list[int
     while cuts[-1]:
         cuts.append(previous[cuts[-1]])
     return cuts[::-1]
+
+
+def surplus_share(codes: Array, n_stimuli: int) -> float:
+    """The share of flashes that repeat a stimulus, however they are cut into repetitions."""
+    if is_whole(codes, n_stimuli):
+        return 0.0
+    cuts = _best_cuts(codes.tolist(), [0.0] * len(codes), n_stimuli)
+    return 1 - sum(len(set(part)) for part in np.split(codes, cuts[1:])) / len(codes)
 
 
 def _by_clock(codes: Array, gaps: Array, n_stimuli: int) -> Array | None:
@@ -82,16 +90,19 @@ def flash_interval(repetitions: Array, onsets_s: Array, n_stimuli: int, typical_
     return float((last.mean() - first.mean()) / ((whole[-1] - whole[0]) * n_stimuli))
 
 
-def _by_pauses(events: Array, interval_s: float, breaks: Array) -> list[Array]:
+def by_pauses(events: Array, interval_s: float, breaks: Array) -> list[Array]:
+    """The indices of the events in each piece of unbroken flashing."""
     pauses = np.diff(events["onset_s"]) > _PAUSE_INTERVALS * interval_s
     return np.split(np.arange(len(events)), np.flatnonzero(pauses | breaks) + 1)
 
 
-def _gaps(pieces: list[Array], onsets: Array) -> Array:
+def gaps_between(pieces: list[Array], onsets: Array) -> Array:
+    """The seconds from each piece's last flash to the next one's first."""
     return np.array([onsets[piece[0]] - onsets[piece[0] - 1] for piece in pieces[1:]])
 
 
-def _join(pieces: list[Array], joins: Array) -> list[Array]:
+def joined_pieces(pieces: list[Array], joins: Array) -> list[Array]:
+    """The pieces with those gaps closed at which `joins` is true."""
     starts = np.array([piece[0] for piece in pieces[1:]], int)
     return np.split(np.concatenate(pieces), starts[~joins])
 
@@ -105,7 +116,7 @@ def _close_holes(
     n_expected: int | None,
 ) -> list[Array]:
     """Join pieces that were parted by absent flashes, not by a pause."""
-    onsets, gaps = events["onset_s"], _gaps(pieces, events["onset_s"])
+    onsets, gaps = events["onset_s"], gaps_between(pieces, events["onset_s"])
     whole = np.array([is_whole(events["code"][piece], n_stimuli) for piece in pieces])
     longest = max(onsets[piece[-1]] - onsets[piece[0]] for piece in pieces)
     # Holes can outnumber pauses, and a break can dwarf them: neither decides alone.
@@ -123,7 +134,7 @@ def _close_holes(
                 is_hole = fits or short[place]
             joins[place] = is_hole and not breaks[piece[0] - 1]
             start = start if joins[place] else onsets[piece[0]]
-        return _join(pieces, joins)
+        return joined_pieces(pieces, joins)
 
     # Whole repetitions around a gap as long as a pause are two characters, unless the text objects.
     cautious, bold = joined(False), joined(True)
@@ -163,7 +174,7 @@ def split_characters(
     everything = np.arange(len(events))
     if np.all(events["block"] != UNKNOWN):
         return np.split(everything, np.flatnonzero((np.diff(events["block"]) != 0) | breaks) + 1)
-    pieces = _by_pauses(events, interval_s, breaks)
+    pieces = by_pauses(events, interval_s, breaks)
     rests_between_repetitions = (
         len(pieces) > 1
         and max(map(len, pieces)) <= n_stimuli
@@ -171,9 +182,9 @@ def split_characters(
         and n_expected != len(pieces)
     )
     if rests_between_repetitions:
-        gaps = _gaps(pieces, events["onset_s"])
+        gaps = gaps_between(pieces, events["onset_s"])
         ends = breaks[[piece[0] - 1 for piece in pieces[1:]]]
-        pieces = _join(pieces, (gaps < 1.5 * np.median(gaps)) & ~ends)
+        pieces = joined_pieces(pieces, (gaps < 1.5 * np.median(gaps)) & ~ends)
     elif len(pieces) > 1:
         pieces = _close_holes(pieces, events, n_stimuli, interval_s, breaks, n_expected)
     unbroken = len(pieces) == breaks.sum() + 1
@@ -195,7 +206,7 @@ def split_characters(
 
 def split_uncoded(events: Array, interval_s: float, breaks: Array) -> list[Array]:
     """Flashes without codes have no characters, but cross-validation needs parts to hold out."""
-    pieces = _by_pauses(events, interval_s, breaks)
+    pieces = by_pauses(events, interval_s, breaks)
     longest = _LONGEST_PART
     if len(pieces) < _FEWEST_PARTS:
         longest = min(longest, -(-len(events) // _FEWEST_PARTS))

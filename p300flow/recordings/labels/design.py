@@ -1,6 +1,7 @@
 """The speller's design, from the config, the file, or the codes and flags themselves."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class Hints:
     matrix: list[list[str]] | None = None
     menu: list[str] | None = None
     groups: list[list[str]] | None = None
+    lights: dict[Any, list[str]] | None = None  # by code, which JSON makes text
     first_codes: FirstCodes | None = None
     repetitions: int | None = None
     text: str | None = None
@@ -69,16 +71,27 @@ def _stated(recording: Recording, hints: Hints, n_codes: int) -> Layout | None:
     if hints.menu:
         return Layout((len(hints.menu),), tuple(hints.menu))
     layout = Layout.matrix(hints.matrix) if hints.matrix else own
-    if own and layout and own.together and own.sizes != layout.sizes:
+    if own and layout and own.together and own.has_levels and own.sizes != layout.sizes:
         raise InputError(
             f"it was recorded on a {own.shape} matrix, but `matrix` is {layout.shape}. Correct "
             "`matrix`, or remove it to use the file's own."
         )
     if own and not own.together and hints.matrix:
         raise InputError("it is from a two-step speller. Give its symbols as `groups`.")
-    if layout and layout.together and layout.n_stimuli != n_codes == len(layout.cells):
+    if layout and layout.together and 0 < layout.n_stimuli != n_codes == len(layout.cells):
         return Layout((n_codes,), layout.cells)  # its cells flash one at a time
     return layout
+
+
+def lit_layout(recording: Recording, hints: Hints, symbols: set[str]) -> Layout:
+    """The layout for flashes that name their `symbols`: as stated, or else of just those."""
+    if hints.groups:
+        raise InputError("its flashes name their cells, so give `matrix` or `menu` for `groups`.")
+    standard = Layout.matrix(STANDARD_MATRIX)
+    if stated := _stated(recording, hints, 0):
+        return stated
+    cells = tuple(sorted(symbols))
+    return standard if symbols == set(standard.cells) else Layout((len(cells),), cells)
 
 
 def layout_of(recording: Recording, hints: Hints) -> tuple[Layout, list[str]]:

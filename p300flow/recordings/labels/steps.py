@@ -26,6 +26,17 @@ class Block:
     codes: Array  # from 1 within the step
 
 
+@dataclass(frozen=True)
+class Shown:
+    """The flashes of one block, without any surplus."""
+
+    flashes: Array
+    events: Array  # one for each flash
+    n_absent: int
+    interval_s: float  # from flash to flash, with any rests
+    repetition_flashes: float | None = None  # where there are no levels
+
+
 def _pieces(events: Array, size: int, interval_s: float, repetitions: int | None) -> list[Array]:
     onsets = events["onset_s"]
     breaks = (np.diff(events["run"]) != 0) | (np.diff(events["block"]) != 0)

@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import IDLE, IDLE_SYMBOL, UNKNOWN, Layout
+from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.recording import Recording
 
@@ -33,8 +32,8 @@ def _spellings(layout: Layout, shown_as: Mapping[str, str]) -> dict[str, int]:
 
 
 def parse_text(text: str, layout: Layout, shown_as: Mapping[str, str]) -> list[int]:
-    """The fewest cells that write `text`."""
-    spellings = _spellings(layout, shown_as)
+    """The fewest cells that write `text`, with IDLE for each idle stretch."""
+    spellings = {IDLE_SYMBOL: IDLE} | _spellings(layout, shown_as)
     if " " not in spellings and any(len(symbol) > 1 for symbol in layout.cells):
         gaps = (" ",) if "," in spellings else (" ", ",", ", ")  # as people write between words
         spellings = {gap + w: cell for w, cell in spellings.items() for gap in gaps} | spellings
@@ -57,31 +56,29 @@ def parse_text(text: str, layout: Layout, shown_as: Mapping[str, str]) -> list[i
     return paths[len(text)]
 
 
-def flagged_cell(flashes: Array, layout: Layout, number: int) -> int:
-    """The cell that the target flags of one character point to, in every repetition."""
-    flashes = flashes[flashes["target"] != UNKNOWN]
-    if not layout.together:  # after a wrong first step, the second may have no target
-        flagged = flashes["level"][flashes["target"] == 1]
-        flashes = flashes[np.isin(flashes["level"], flagged)]
-    if len(flashes) == 0:
-        return UNKNOWN
-    flags = flashes["target"] == 1
-    votes = [
-        np.bincount(flashes["stimulus"][flags & (flashes["level"] == level)], minlength=size)
-        for level, size in enumerate(layout.sizes)
-    ]
-    choice = np.array([level.argmax() for level in votes])
-    wrong = flags != (flashes["stimulus"] == choice[flashes["level"]])
-    if wrong.any():
-        raise InputError(
-            f"the target flags of character {number}, repetition "
-            f"{flashes['repetition'][wrong][0] + 1}, do not mark the same one symbol "
-            "throughout. Check `matrix` and `first_codes`, or leave that character out with "
-            "`characters`."
-        )
-    if not all(level.any() for level in votes):  # its target flashes are all absent
-        return UNKNOWN
-    return int(np.ravel_multi_index(tuple(choice), layout.sizes))
+def flagged_cell(character: Schedule, number: int) -> int:
+    """The one cell that all target flashes of a character lit, and no other flash.
+
+    Returns:
+        That cell; IDLE if no cell could have had so few targets; UNKNOWN if several fit.
+    """
+    flashes, layout = character.flashes, character.layout
+    known, flags = flashes["target"] != UNKNOWN, flashes["target"] == 1
+    if flags.any():  # after a wrong first step, the second may have no target
+        known &= np.isin(character.steps, character.steps[flags])
+    wrong = character.lit[known] != flags[known, None]
+    fitting = np.flatnonzero(~wrong.any(axis=0))
+    if len(fitting):
+        return int(fitting[0]) if len(fitting) == 1 and flags.any() else UNKNOWN
+    if not flags.any():
+        return IDLE
+    nearest = wrong[:, (character.lit[known] & flags[known, None]).sum(axis=0).argmax()]
+    keys = "`matrix` and `first_codes`" if layout.has_levels else "the cells that each flash lit"
+    raise InputError(
+        f"the target flags of character {number}, repetition "
+        f"{flashes['repetition'][known][nearest][0] + 1}, do not mark the same one symbol "
+        f"throughout. Check {keys}, or leave that character out with `characters`."
+    )
 
 
 def _transposed(cell: int, layout: Layout) -> int:
@@ -93,21 +90,21 @@ def _merged(flagged: Sequence[int], written: Sequence[int], layout: Layout) -> l
     """The flagged cells, with the text filling in where there are no flags. They must agree."""
     pairs = list(zip(flagged, written, strict=True))
     merged = [text if flag == UNKNOWN else flag for flag, text in pairs]
-    if [layout.cells[cell] for cell in merged] == [layout.cells[cell] for cell in written]:
+    if layout.symbols(merged) == layout.symbols(written):
         return merged
     swapped = (
         layout.together
-        and layout.sizes == (layout.sizes[0],) * 2
-        and all(flag == UNKNOWN or _transposed(flag, layout) == text for flag, text in pairs)
+        and layout.sizes == layout.sizes[:1] * 2 != ()
+        and all(flag < 0 or _transposed(flag, layout) == text for flag, text in pairs)
     )
-    mend = (
+    advice = (
         "Rows and columns are swapped: change `first_codes` for the data set."
         if swapped
         else "Correct the sheet's `text`, or the data set's `matrix`."
     )
     raise InputError(
         f'the text is "{layout.text(written)}", but the target flags spell '
-        f'"{layout.text(merged)}". {mend}'
+        f'"{layout.text(merged)}". {advice}'
     )
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
-from p300flow.paradigm.schedule import UNKNOWN
-from p300flow.recordings.markers.guess import Roles, guess
+from p300flow.paradigm.layout import UNKNOWN
+from p300flow.recordings.markers.guess import Roles, cells_source, guess
 from p300flow.recordings.markers.names import expanded, key, listing, marker_counts
 from p300flow.recordings.recording import MARK, Recording, new_events
 from p300flow.study.settings.reading import Markers
@@ -46,7 +46,10 @@ class _Index:
     def resolve(self, entries: list[str]) -> list[Name]:
         """Entries that name no source share the one that has most of them."""
         options = [[n for e in entries for n in self._names(e, source)] for source in self._marks]
-        names = max(options, key=lambda own: sum(n in self._places for n in set(own) - self._taken))
+        names = max(
+            options or [[("", entry) for entry in entries]],
+            key=lambda own: sum(n in self._places for n in set(own) - self._taken),
+        )
         for name in names:
             if name in self._taken:
                 raise InputError(f'`markers` gives "{name[1]}" two meanings. Name it once.')
@@ -83,7 +86,10 @@ def _paired(onsets_s: Array, marks: Array, late: float, early: float) -> Array:
     return np.where(is_fresh | is_held, latest, -1)
 
 
-def _events(marks: Mapping[str, Array], markers: Markers, warnings: list[str]) -> Array:
+def _events(
+    marks: Mapping[str, Array], markers: Markers, warnings: list[str], lit: Array | None
+) -> Array:
+    """`lit` holds the marks of a `cells` column, which then are the flashes."""
     index = _Index(marks)
     names = {role: index.resolve(entries) for role, entries in markers}
     stimuli, as_targets = names["stimuli"], names["target_stimuli"]
@@ -102,16 +108,22 @@ def _events(marks: Mapping[str, Array], markers: Markers, warnings: list[str]) -
     coded |= {name: (code, 1) for code, name in enumerate(as_targets, 1)}
     flagged = dict.fromkeys(names["target"], (0, 1)) | dict.fromkeys(names["nontarget"], (0, 0))
     flashes, meanings = index.marks(dict.fromkeys(names["flash"], (0, UNKNOWN)) or coded or flagged)
+    if lit is not None:
+        codes = np.unique(lit["name"], return_inverse=True)[1] + 1
+        flashes, meanings = lit, np.column_stack([codes, np.full(len(lit), UNKNOWN)])
+    elif not (coded or (names["target"] and (names["nontarget"] or names["flash"]))):
+        raise InputError("`markers` needs `stimuli`, or else `target` and `nontarget`.")
     events = new_events(len(flashes))
     for field in ("segment", "sample", "onset_s"):
         events[field] = flashes[field]
     events["code"], events["flag"] = meanings.T
     reach = (_LATE_FOR_ONSET, np.inf) if names["flash"] else (_LATE_FOR_STIMULUS,) * 2
-    if names["flash"] and coded:
+    if names["flash"] and coded and lit is None:
         announced, meanings = index.marks(coded)
         pairs = _paired(events["onset_s"], announced, *reach)
         events["code"], events["flag"] = np.where(pairs >= 0, meanings[pairs].T, [[0], [UNKNOWN]])
-    if flagged and (names["flash"] or coded):
+    coded_flashes = bool(coded) or lit is not None
+    if flagged and (names["flash"] or coded_flashes):
         flags, meanings = index.marks(flagged)
         pairs = _paired(events["onset_s"], flags, *reach)
         events["flag"] = np.append(meanings[:, 1], UNKNOWN if names["nontarget"] else 0)[pairs]
@@ -122,7 +134,7 @@ def _events(marks: Mapping[str, Array], markers: Markers, warnings: list[str]) -
     if names["character"]:
         starts = index.marks(dict.fromkeys(names["character"], (0, 0)))[0]["onset_s"]
         events["block"] = np.searchsorted(starts, events["onset_s"], side="right")
-    is_known = events["code"] > 0 if coded else events["flag"] != UNKNOWN
+    is_known = events["code"] > 0 if coded_flashes else events["flag"] != UNKNOWN
     if not is_known.all():
         lacking = "stimulus" if coded else "target or non-target"
         warnings.append(
@@ -134,6 +146,11 @@ def _events(marks: Mapping[str, Array], markers: Markers, warnings: list[str]) -
 def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
     """The events that `markers` gives, or those that the markers plainly stand for."""
     have = f"Its markers, with their counts, are: {listing(marker_counts(recording.marks))}."
+    marks, lit = dict(recording.marks), None
+    if source := cells_source(marks):
+        lit = marks.pop(source)
+        groups = enumerate(np.unique(lit["name"]), 1)
+        recording = replace(recording, lights={code: tuple(own.split()) for code, own in groups})
     if markers is None:
         guessed = guess(recording.marks)
         if not guessed.is_plain:
@@ -142,10 +159,10 @@ def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
                 f"what its markers mean is not plain. {have} Say so in the data set's `markers`."
                 + (draft if guessed.roles else "")
             )
-        markers = Markers(**guessed.roles)
+        markers = Markers.model_construct(**guessed.roles)  # type: ignore[arg-type]
     warnings = list(recording.warnings)
     try:
-        events = _events(recording.marks, markers, warnings)
+        events = _events(marks, markers, warnings, lit)
         if len(events) < 2:
             raise InputError("`markers` finds no run of flashes in it.")
     except InputError as error:

@@ -150,6 +150,11 @@ def _two_classes(counts: Counter[str]) -> Roles:
     return {}
 
 
+def cells_source(marks: Mapping[str, Array]) -> str | None:
+    """The source whose markers list the symbols that each flash lit, if there is one."""
+    return next((source for source in marks if key(source) == "cells"), None)
+
+
 def guess(marks: Mapping[str, Array]) -> Guess:
     sequences = {source: [key(name) for name in own["name"]] for source, own in marks.items()}
     counts = {source: Counter(sequence) for source, sequence in sequences.items()}
@@ -160,6 +165,9 @@ def guess(marks: Mapping[str, Array]) -> Guess:
             role: [prefix + e for e in compact(names)] for role, names in roles.items() if names
         }
 
+    if cells := cells_source(marks):
+        others = (written(s, _flags(s, counts[s])) for s in marks if s != cells)
+        return Guess(next(filter(None, others), {}), True)
     for source in marks:
         if roles := _openvibe(counts[source]):
             return Guess(written(source, roles), True)

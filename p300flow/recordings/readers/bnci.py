@@ -4,8 +4,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate, texts
 from p300flow.recordings.readers.states import events_from_states, joined_runs, refuse_fractions
 from p300flow.recordings.recording import Columns, Recording, new_events, numbered_channels

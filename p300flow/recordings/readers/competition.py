@@ -1,9 +1,12 @@
 """The layouts of BCI Competition II, set IIb, and of Competition III, set II."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
+from p300flow.paradigm.layout import IDLE_SYMBOL, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate
 from p300flow.recordings.readers.states import ends_while_flashing, events_from_states, joined_runs
 from p300flow.recordings.recording import Recording, numbered_channels
@@ -32,6 +35,19 @@ def _stretches(variables: Struct, name: str) -> tuple[Array, list[Array | None]]
     return signal, [None if values is None else np.atleast_2d(values) for values in states]
 
 
+def _commands(words: Sequence[str], runs: list[Array]) -> tuple[Layout | None, str | None]:
+    """The menu and the text, where `TargetChar` has a word for each stretch of a menu. The flags
+    tell each word's code, and a stretch with none is idle."""
+    flagged = [set(events["code"][events["flag"] == 1].tolist()) for events in runs]
+    if len(words) != len(runs) or max(map(len, flagged)) != 1:
+        return None, None
+    names = {min(codes): word for word, codes in zip(words, flagged, strict=True) if codes}
+    size = max(int(events["code"].max(initial=0)) for events in runs)
+    menu = Layout((size,), tuple(names.get(code, f"({code})") for code in range(1, size + 1)))
+    text = (word if codes else IDLE_SYMBOL for word, codes in zip(words, flagged, strict=True))
+    return menu, "".join(text)
+
+
 def read_competition(variables: Struct, reading: Reading) -> Recording:
     is_third = "Signal" in variables
     signal, states = _stretches(variables, "Signal" if is_third else "signal")
@@ -47,6 +63,11 @@ def read_competition(variables: Struct, reading: Reading) -> Recording:
     events = joined_runs(runs, [signal.shape[1] / rate] * len(signal))
     if is_third and states[-1] is None and signal.shape[0] > 1:
         events["block"] = events["segment"]
+    layout, text = None, variables.get("TargetChar")
+    if isinstance(text, list | np.ndarray) and all(isinstance(word, str) for word in text):
+        layout, text = _commands(list(text), runs)
+    if np.any(events["flag"] == 1) and layout:
+        events["flag"] = np.maximum(events["flag"], 0)
     return Recording(
         format="competition3" if is_third else "competition2",
         sampling_rate=rate,
@@ -55,7 +76,8 @@ def read_competition(variables: Struct, reading: Reading) -> Recording:
         segments=list(signal),
         events=events,
         first_codes="columns",
-        text=text if isinstance(text := variables.get("TargetChar"), str) else None,
+        layout=layout,
+        text=text if isinstance(text, str) else None,
         cut_short=ends_while_flashing(phase, runs[-1]),
         warnings=warnings,
     )

@@ -33,7 +33,7 @@ def draw_plots(
 ) -> None:
     """Of the channel that a decoder chose, or else the one whose mean plots differ most."""
     names, index, times = plots.header["channels"], plots.index, plots.header["times_s"]
-    count = int(index["count"].max())
+    count = int(index["count"].max(initial=0))
     classes = [np.flatnonzero((index["count"] == count) & (index["target"] == t)) for t in (1, 0)]
     if not all(map(len, classes)):
         return

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from p300flow.paradigm.layout import IDLE_SYMBOL
 from p300flow.reporting.page.blocks import (
     Block,
     Cell,
@@ -26,7 +27,7 @@ _NOT_KNOWN = "□"
 def _spelling(symbols: list[str], truth: list[str], widths: list[int]) -> Spelling:
     """Symbols of several letters are padded, so that the rows stay aligned."""
     marked = [
-        (symbol.ljust(width), bool(true) and symbol != true)
+        (symbol.ljust(width), true not in ("", IDLE_SYMBOL, symbol))
         for symbol, true, width in zip(symbols, truth, widths, strict=True)
     ]
     runs = groupby(marked, key=lambda pair: pair[1])

@@ -1,6 +1,6 @@
 """The settings of one data set."""
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import (
     Field,
@@ -15,7 +15,7 @@ from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.settings.reading import Reading
 
 READING_KEYS = set(Reading.model_fields)
-_SIMULATED_TEXT = r"^[A-Z1-9_]+$"
+_SIMULATED_TEXT = "^[A-Z1-9_\u2205]+$"
 
 
 class SimulatedCondition(Settings):
@@ -30,9 +30,20 @@ class Simulation(Settings):
     conditions: dict[str, SimulatedCondition] = Field(
         {"default": SimulatedCondition()}, min_length=1, description="Conditions by name."
     )
-    train_text: str = Field("CALIBRATION", pattern=_SIMULATED_TEXT, description="Calibration text.")
+    train_text: str = Field(
+        "CALIBRATION",
+        pattern=_SIMULATED_TEXT,
+        description="Calibration text, with \u2205 for an idle stretch.",
+    )
     test_text: str = Field("HELLO_WORLD", pattern=_SIMULATED_TEXT, description="Test text.")
     repetitions: int = Field(10, ge=1, le=100, description="Repetitions for each character.")
+    design: Literal[
+        "rows_and_columns", "with_replacement", "checkerboard", "random_groups", "rsvp"
+    ] = Field(
+        "rows_and_columns",
+        description="What flashes: `rows_and_columns`, those `with_replacement`, `checkerboard`, "
+        "`random_groups` or `rsvp`.",
+    )
 
 
 class Published(Settings):

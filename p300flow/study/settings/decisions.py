@@ -80,6 +80,7 @@ class DecisionEntry:
     scores: Literal["calibration", "out_of_fold"] = "calibration"  # what it learns from
     needs_labels: bool = False
     uses_language: bool = False
+    needs_levels: bool = False
 
 
 _AVERAGING, _ZONES = "p300flow.spelling.decisions:", "p300flow.spelling.score_based:"
@@ -88,13 +89,27 @@ _POSTERIOR, _OSBF = "p300flow.spelling.posterior:", "p300flow.spelling.programs.
 DECISIONS = {
     "dv_avg": DecisionEntry(_AVERAGING + "ScoreAverage"),
     "erp_avg": DecisionEntry(_AVERAGING + "EpochAverage"),
-    "sbf": DecisionEntry(_ZONES + "ScoreSum", SbfSettings, _ZONES + "calibrate_fixed"),
-    "osbf": DecisionEntry(
-        _ZONES + "ScoreSum", OsbfSettings, _OSBF, {"stopping": False}, needs_labels=True
+    "sbf": DecisionEntry(
+        _ZONES + "ScoreSum", SbfSettings, _ZONES + "calibrate_fixed", needs_levels=True
     ),
-    "sbf_stop": DecisionEntry(_ZONES + "ScoreLead", SbfStopSettings, _ZONES + "calibrate_fixed"),
+    "osbf": DecisionEntry(
+        _ZONES + "ScoreSum",
+        OsbfSettings,
+        _OSBF,
+        {"stopping": False},
+        needs_labels=True,
+        needs_levels=True,
+    ),
+    "sbf_stop": DecisionEntry(
+        _ZONES + "ScoreLead", SbfStopSettings, _ZONES + "calibrate_fixed", needs_levels=True
+    ),
     "osbf_stop": DecisionEntry(
-        _ZONES + "ScoreLead", OsbfSettings, _OSBF, {"stopping": True}, needs_labels=True
+        _ZONES + "ScoreLead",
+        OsbfSettings,
+        _OSBF,
+        {"stopping": True},
+        needs_labels=True,
+        needs_levels=True,
     ),
     "posterior_stop": DecisionEntry(
         _POSTERIOR + "PosteriorStop",

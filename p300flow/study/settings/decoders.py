@@ -113,6 +113,7 @@ class DecoderEntry:
     seeded: bool = False
     pooled: bool = False
     averages: bool = False  # it scores averages of repetitions, and no single flash
+    needs_levels: bool = False  # as every decoder of averages does
     network: bool = False  # it runs in TensorFlow, and is explained
 
 
@@ -133,7 +134,7 @@ DECODERS = {
     "svm_l2": DecoderEntry(
         _IN + "linear.svm:SVM", SvmSettings, {"loss": "squared_hinge"}, seeded=True
     ),
-    "msvm": DecoderEntry(_IN + "linear.svm:MSVM", MsvmSettings, seeded=True),
+    "msvm": DecoderEntry(_IN + "linear.svm:MSVM", MsvmSettings, seeded=True, needs_levels=True),
     "blda": DecoderEntry(_IN + "linear.blda:BLDA", BldaSettings),
     "swlda": DecoderEntry(_IN + "linear.swlda:SWLDA", SwldaSettings),
     "wavelet_blda": DecoderEntry(

@@ -37,7 +37,7 @@ class Markers(Settings):
 
     @model_validator(mode="after")
     def _finds_flashes(self) -> Self:
-        if not self.stimuli and not (self.target and (self.nontarget or self.flash)):
+        if not (self.stimuli or self.target or self.character):
             raise ValueError("give `stimuli`, or else `target` and `nontarget`")
         return self
 
@@ -68,6 +68,12 @@ class Reading(Settings):
     groups: list[list[str]] | None = Field(
         None, description="For a two-step speller: the groups, each a string or a list of cells."
     )
+    lights: dict[PositiveInt, list[str]] | None = Field(
+        None,
+        min_length=2,
+        description="The cells that each stimulus code lights, as a string or a list, if they are "
+        "not rows and columns.",
+    )
     first_codes: Literal["rows", "columns"] | None = Field(
         None, description="Whether code 1 is a row or a column. With `null`, as in the format."
     )
@@ -97,6 +103,14 @@ class Reading(Settings):
             return Layout.unnamed((int(size[1]), int(size[2]))).rows
         return [_letters(row) for row in rows] if isinstance(rows, list) else rows
 
+    @field_validator("lights", mode="before")
+    @classmethod
+    def _lit(cls, lights: Any) -> Any:
+        if not isinstance(lights, dict):
+            return lights
+        # A lone word in a list may be one command or several letters, which the cells will tell.
+        return {code: [own] if isinstance(own, str | int) else own for code, own in lights.items()}
+
     @field_validator("menu", mode="before")
     @classmethod
     def _items(cls, items: Any) -> Any:
@@ -120,4 +134,6 @@ class Reading(Settings):
     def _one_design(self) -> Self:
         if sum(getattr(self, design) is not None for design in DESIGNS) > 1:
             raise ValueError("give only one of `matrix`, `menu` and `groups`")
+        if self.lights and self.groups:
+            raise ValueError("`lights` goes with `matrix` or `menu`; remove `groups`")
         return self

@@ -79,6 +79,7 @@ class EpochPlan:
             "text": getattr(simulate, f"{wildcards.split}_text"),
             "repetitions": simulate.repetitions,
             "amplitude_uv": simulate.subjects[unit.subject] * condition.boost,
+            "design": simulate.design,
             "jitter_s": condition.jitter_s,
             "subject_seed": f"{self.config.seed} {unit.subject}",
             "run_seed": f"{unit.condition} {wildcards.split}",
@@ -144,7 +145,8 @@ class EpochPlan:
     def epoch_code(self, wildcards: Wildcards) -> str:
         unit = self.unit(wildcards)
         # A file that the workflow makes or fetches need not be there yet.
-        usual = "matlab" if self.config.datasets[unit.dataset].public else "bci2000"
+        simulated = "table" if unit.rows[0].path.suffix == ".csv" else "bci2000"
+        usual = "matlab" if self.config.datasets[unit.dataset].public else simulated
         readers = {
             reader_of(path) if path in self._companions else f"p300flow.recordings.readers.{usual}"
             for path in map(Path, self.recordings(wildcards))

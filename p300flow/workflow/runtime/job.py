@@ -2,11 +2,13 @@
 
 import errno
 import hashlib
+import inspect
 import logging
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -63,6 +65,22 @@ def _open_log(log: str) -> None:
     logger.setLevel(logging.INFO)
 
 
+def _arguments(
+    stage: Callable[..., None], values: dict[str, Any], outputs: Collection[str]
+) -> dict[str, Any]:
+    """An argument that is typed as a dataclass takes the values that are named as its fields.
+    Outputs that the stage writes beside another, and so does not name, are left out."""
+    parameters = inspect.signature(stage).parameters
+    values = {
+        name: own for name, own in values.items() if name in parameters or name not in outputs
+    }
+    for name, parameter in parameters.items():
+        if isinstance(kind := parameter.annotation, type) and is_dataclass(kind):
+            own = {field.name for field in fields(kind)} & values.keys()
+            values[name] = kind(**{field: values.pop(field) for field in own})
+    return values
+
+
 def run(stage: Callable[..., None], snakemake: Any) -> None:
     """Call `stage` with the job's named inputs, outputs and settings as its arguments."""
     log, params = snakemake.log[0], snakemake.params
@@ -74,7 +92,8 @@ def run(stage: Callable[..., None], snakemake: Any) -> None:
         _message_file(log).unlink(missing_ok=True)  # of an earlier attempt
         _open_log(log)
         logger.info("%s, threads: %d", snakemake.rule, snakemake.threads)
-        stage(**files, **params.get("settings", {}), **params.get("untracked", {}))
+        values = files | params.get("settings", {}) | params.get("untracked", {})
+        stage(**_arguments(stage, values, list(snakemake.output.keys())))
     except InputError as error:
         _fail(log, str(error))
     except OSError as error:

@@ -1,7 +1,6 @@
 """Accuracy against the number of calibration characters."""
 
 from dataclasses import replace
-from typing import Any
 
 from p300flow.decoders.protocols import curve_counts, first_characters, outer_folds
 from p300flow.decoders.training import score_flashes
@@ -10,21 +9,23 @@ from p300flow.recordings.epochs import read_epochs
 from p300flow.reporting.tables import write_outcome
 from p300flow.spelling.decisions import ScoreAverage
 from p300flow.spelling.measures import Evaluation
-from p300flow.workflow.stages.decode import checked_test, prepare
+from p300flow.workflow.stages.decode import Calibration, checked_test
 
 
 def calibration_curve(
+    source: Calibration,
     outcome: str,
     names: dict[str, str],
     n_folds: int,
     counts: list[int] | None,
     test: str | None = None,
-    **inputs: Any,
 ) -> None:
-    training, everything = prepare(**inputs)
+    training, everything = source.read()
     held_out, rows = read_epochs(test) if test else None, []
-    unlabelled = [0] if training.pool and training.selections is None else []
-    for count in unlabelled + curve_counts(everything, n_folds, not test, counts):
+    unlabelled = [0] if source.pool and not source.selection else []
+    is_defined = everything.schedule.layout.has_levels or not training.needs_levels
+    for count in (unlabelled + curve_counts(everything, n_folds, not test, counts)) * is_defined:
+        aids = {"use_labels": count != 0} if source.pool else {}
         splits = (
             [(0, first_characters(everything, count), held_out)]
             if held_out
@@ -33,7 +34,7 @@ def calibration_curve(
         folds = {}
         for fold, own, rest in splits:
             with located(own.schedule.characters[0].file):
-                model = replace(training, calibration_characters=count).fit(own)
+                model = replace(training, calibration_characters=count).fit(own, **aids)
             folds[fold] = score_flashes(model, checked_test(rest, model, own.schedule))
         evaluation = Evaluation(folds, None, training.record["seed"])
         point = names | {"calibration_characters": count, "auc": evaluation.auc_row()["auc"]}

@@ -6,9 +6,11 @@ from typing import Any
 
 from p300flow.decoders.model import read_model_header
 from p300flow.decoders.scores import read_scores
+from p300flow.paradigm.layout import lacks_levels
 from p300flow.reporting.tables import Tables, write_outcome
 from p300flow.spelling.calibration import DECISION, decisions_of, fits_of
 from p300flow.spelling.measures import Evaluation, Row, channel_rows
+from p300flow.study.settings.decisions import DECISIONS
 
 
 def _score_vector_rows(stored: dict[str, Any]) -> list[Row]:
@@ -50,14 +52,24 @@ def decide(
     training = header["training"]
     warnings = [*left_out, *training["warnings"], *(w for f in folds.values() for w in f.warnings)]
     tables: Tables = defaultdict(list)
-    if "repetitions" not in header:  # it scores single flashes
+    layout, reason = next(iter(folds.values())).schedule.layout, training.get("left_out")
+    if "repetitions" in header and not layout.has_levels:
+        reason = lacks_levels(names["decoder"])
+    if reason:
+        rules, warnings = {}, [reason]
+    elif "repetitions" not in header:  # it scores single flashes
         tables["auc"] = [names | evaluation.auc_row()]
     for name, rows in training.get("tables", {}).items():
         tables[name] = [names | row for row in rows]
-    if not next(iter(folds.values())).schedule.layout.n_symbols:
+    if not layout.n_symbols:
         rules = {}
         warnings.append("the flashes have no stimulus codes, so there is an AUC and no decision")
     for decision, rule in rules.items():
+        if DECISIONS[decision].needs_levels and not (
+            layout.has_levels and stored[decision]["stimuli"]
+        ):
+            warnings.append(lacks_levels(decision))
+            continue
         if decision in stored:
             own = evaluation.rows(decisions_of(rule, stored[decision]))
             own["score_vectors"] = _score_vector_rows(stored[decision])

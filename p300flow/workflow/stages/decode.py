@@ -1,11 +1,11 @@
 """Epochs to a model, and to its scores under each protocol."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from p300flow.decoders.linear.pool import read_pool
+from p300flow.decoders.linear.pool import pool_aids
 from p300flow.decoders.model import Model, load_model, save_model
 from p300flow.decoders.networks.record import read_networks
 from p300flow.decoders.protocols import calibrations, first_characters, outer_folds, read_selections
@@ -18,7 +18,7 @@ from p300flow.recordings.epochs import Epochs, conform, read_epochs, refuse_shar
 
 
 def refuse_other_design(test: Schedule, layout: Layout) -> None:
-    if test.layout.sizes != layout.sizes:
+    if test.layout.has_levels and layout.has_levels and test.layout.sizes != layout.sizes:
         own, other = (" x ".join(map(str, side.sizes)) for side in (test.layout, layout))
         raise InputError(
             f"{test.characters[0].file} has {own} stimuli, but the calibration had {other}. "
@@ -44,35 +44,38 @@ def score(model: str, epochs: str, calibration: str, scores: str, averages: str)
     write_averages(averages, held_out)
 
 
-def prepare(
-    epochs: str,
-    trainer: dict[str, Any],
-    selection: str | None = None,
-    pool: str | None = None,
-    outside_pool: dict[str, str] | None = None,
-    pool_sha256: str | None = None,
-) -> tuple[Trainer, Epochs]:
-    """`outside_pool` names the subject in a pool of this study."""
-    training, everything = Trainer(**trainer), read_epochs(epochs)
-    if selection:
-        training = replace(training, selections=read_selections(selection))
-    if pool:
-        whole, own = read_pool(pool), everything.schedule.flashes["fingerprint"]
-        with located(pool):
-            training = replace(training, pool=whole.without(outside_pool or {}, own))
-    return training, everything
+@dataclass(frozen=True)
+class Calibration:
+    """The files and settings from which a job fits one decoder for one subject."""
+
+    epochs: str
+    trainer: dict[str, Any]  # the fields of a Trainer
+    selection: str | None = None
+    pool: str | None = None
+    outside_pool: dict[str, str] | None = None  # names the subject in a pool of this study
+    pool_sha256: str | None = None  # only so that a changed pool reruns the job
+
+    def read(self) -> tuple[Trainer, Epochs]:
+        training, everything = Trainer(**self.trainer), read_epochs(self.epochs)
+        if self.selection:
+            training = replace(training, selections=read_selections(self.selection))
+        if self.pool:
+            count = training.calibration_characters
+            aids = pool_aids(self.pool, self.outside_pool or {}, everything, count)
+            training = replace(training, aids=aids)
+        return training, everything
 
 
 def fit(
+    source: Calibration,
     model: str,
     scores: str,
     records: Sequence[str] = (),
     networks: Sequence[str] = (),
-    **inputs: Any,
 ) -> None:
     """`records` describe the `networks` that other jobs have trained for this decoder."""
     aids = {"networks": read_networks(records, 0), "folder": Path(model).parent} if networks else {}
-    training, everything = prepare(**inputs)
+    training, everything = source.read()
     calibration = first_characters(everything, training.calibration_characters)
     with located(calibration.schedule.characters[0].file):
         fitted = training.fit(calibration, **aids)
@@ -81,14 +84,15 @@ def fit(
 
 
 def cross_validate(
+    source: Calibration,
     scores: str,
     averages: str,
     calibration: str,
     n_folds: int,
     records: Sequence[str] = (),
-    **inputs: Any,
 ) -> None:
-    (training, everything), trained, held_out = prepare(**inputs), {}, {}
+    """Each fold's held-out `scores` and `averages`, and the scores of its own `calibration`."""
+    (training, everything), trained, held_out = source.read(), {}, {}
     for fold, own, rest in outer_folds(everything, n_folds, training.calibration_characters):
         aids = {"networks": read_networks(records, fold)} if records else {}
         with located(own.schedule.characters[0].file):
@@ -101,8 +105,8 @@ def cross_validate(
     write_averages(averages, held_out)
 
 
-def out_of_fold(scores: str, n_folds: int, nested: bool, **inputs: Any) -> None:
+def out_of_fold(source: Calibration, scores: str, n_folds: int, nested: bool) -> None:
     """With `nested`, also within the calibration characters of each fold of cross-validation."""
-    training, everything = prepare(**inputs)
+    training, everything = source.read()
     sets = calibrations(everything, n_folds, training.calibration_characters, nested)
     write_scores(scores, {fold: training.out_of_fold(own, n_folds) for fold, own in sets})

@@ -12,7 +12,7 @@ import numpy as np
 
 from p300flow.errors import InputError, located
 from p300flow.files.storage import sha256
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.controls import Template, redrawn
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import concatenate, write_epochs

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.decoders.model import load_model
+from p300flow.decoders.model import LeftOut, load_model
 from p300flow.decoders.networks.plotnet_model import PlotNetModel
 from p300flow.decoders.networks.vgg_model import PlotNetworks
 from p300flow.decoders.plots.averages import averages_of, counts_to_score
@@ -31,7 +31,7 @@ class Explainer:
     model: PlotNetworks | PlotNetModel
     epochs: Epochs
     count: int
-    index: dict[str, Array]  # character, column and target of each wave
+    index: dict[str, Array]  # character, target and lit cells of each wave
     waves: Array
 
     @classmethod
@@ -41,24 +41,25 @@ class Explainer:
             epochs = with_channels(epochs, model.features.channels)
         epochs = conform(epochs, model.features, "the calibration")
         if not model.counts:
-            index = {"character": schedule.flashes["character"] + 1, "column": schedule.columns}
+            index = {"character": schedule.flashes["character"] + 1, "lit": schedule.lit}
             index["target"] = schedule.flashes["target"]
             return cls(model, epochs, 1, index, epochs.data)
         count = max(counts_to_score(schedule, model.counts))
         averages, waves = averages_of(epochs, [count])
-        index = {name: averages[name] for name in ("character", "column", "target")}
+        index = {name: averages[name] for name in ("character", "target")}
+        index["lit"] = schedule.layout.lights[averages["column"]]
         return cls(model, epochs, count, index, waves)
 
     def decided(self, number: int) -> tuple[Array, str]:
         """The mask of the waves that select the symbol which scores best, and that symbol."""
         schedule, own = self.epochs.schedule, self.index["character"] == number
-        layout, columns = schedule.layout, self.index["column"]
+        layout, lit = schedule.layout, self.index["lit"]
         scores = np.nan_to_num(self.model.score(self.waves[own], self.count), neginf=0)
-        sums = np.bincount(columns[own], scores - scores.mean(), layout.n_stimuli)
-        evidence = sums / np.maximum(np.bincount(columns[own], minlength=layout.n_stimuli), 1)
+        totals = (scores - scores.mean()) @ lit[own] / np.sqrt(np.maximum(lit[own].sum(axis=0), 1))
         character = next(one for one in schedule.characters if one.number == number)
-        cell = best_cell(layout.cell_totals(evidence), character, self.model.training["seed"])
-        return own & np.isin(columns, layout.choices[cell] + layout.offsets), layout.cells[cell]
+        totals = np.where(layout.selectable, totals, -np.inf)
+        cell = best_cell(totals, character, self.model.training["seed"])
+        return own & lit[:, cell], layout.cells[cell]
 
     def drivers(self, mask: Array) -> tuple[Array, Array]:
         """The times of a plot's columns, and what each adds to the score, (channels, columns)."""
@@ -97,16 +98,20 @@ def explain(
     outcome: str,
     characters: list[int],
     names: dict[str, str],
-    **epochs: str,
+    train: str,
+    test: str | None = None,
 ) -> None:
-    """`epochs` has `train`, and may have `test`, which is then preferred."""
-    fitted = load_model(model)
-    assert isinstance(fitted, PlotNetworks | PlotNetModel)
+    """It explains the `test` epochs where there are any, and else those of `train`."""
+    fitted, epochs = load_model(model), read_epochs(test or train)
     Path(folder).mkdir(parents=True, exist_ok=True)
-    split = "test" if "test" in epochs else "train"
-    shown = known = Explainer.of(fitted, read_epochs(epochs[split]))
+    if isinstance(fitted, LeftOut) or (fitted.counts and not epochs.schedule.layout.has_levels):
+        write_outcome(outcome, {})
+        return
+    assert isinstance(fitted, PlotNetworks | PlotNetModel)
+    split = "test" if test else "train"
+    shown = known = Explainer.of(fitted, epochs)
     if not np.any(shown.index["target"] == 1):
-        known = Explainer.of(fitted, read_epochs(epochs["train"]))
+        known = Explainer.of(fitted, read_epochs(train))
     rows, warnings = [], []
     target = known.write(
         known.index["target"] == 1, Path(folder, "target.png"), "the average target"

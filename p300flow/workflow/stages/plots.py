@@ -36,7 +36,6 @@ def calibration_plots(
     repetitions: list[int] | None,
     scale: dict[str, Any],
     limit_uv: float | None,
-    **_: str,
 ) -> None:
     """With `selections`, only of the channels that some model will use."""
     calibration = read_epochs(epochs)
@@ -51,7 +50,7 @@ def calibration_plots(
     _write(tensor, calibration, channels, counts, canvas, limit_uv)
 
 
-def held_out_plots(epochs: str, calibration: str, tensor: str, **_: str) -> None:
+def held_out_plots(epochs: str, calibration: str, tensor: str) -> None:
     """The test characters, drawn as the calibration characters were."""
     test, like = read_epochs(epochs), PLOTS.read_json(calibration)
     counts = counts_to_score(test.schedule, like["repetitions"])

@@ -10,7 +10,7 @@ from p300flow.recordings.epochs import read_epochs
 def summarise(epochs: str, summary: str, names: dict[str, str]) -> None:
     from p300flow.decoders.linear.pooled import Pooled  # joining has no use for scikit-learn
 
-    own = read_epochs(epochs)
+    own = read_epochs(epochs).attended()
     flashes, rows = own.schedule.flashes, own.schedule.rows
     with located(own.schedule.characters[0].file):
         weights = Pooled().fit(own.data, flashes["target"]).aligned_coef_

@@ -1,15 +1,12 @@
 """Calibration epochs to selected channels, and to the tables that show how they were chosen."""
 
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 from p300flow.decoders.protocols import (
     SELECTION,
-    calibrations,
     characters_key,
-    curve_counts,
     first_characters,
-    outer_folds,
+    training_sets,
 )
 from p300flow.decoders.wavelets.selection import select_channels
 from p300flow.errors import located
@@ -74,28 +71,19 @@ def select(
     write_outcome(outcome, {name: [names | row for row in own] for name, own in tables.items()})
 
 
-def _training_sets(
-    epochs: Epochs, use: str, n_folds: int, count: int | None, cv: bool, counts: list[int] | None
-) -> Iterator[Epochs]:
-    if use == "out_of_fold":
-        for _, own in calibrations(epochs, n_folds, count, cv):
-            if len(own.schedule.characters) > 1:
-                yield from (inner for _, inner, _ in outer_folds(own, n_folds))
-        return
-    limits: Iterable[int | None] = (
-        [count] if use == "cv" else curve_counts(epochs, n_folds, cv, counts)
-    )
-    for limit in limits:
-        if cv:
-            yield from (own for _, own, _ in outer_folds(epochs, n_folds, limit))
-        else:
-            yield first_characters(epochs, limit)
-
-
-def select_in_folds(epochs: str, selection: str, settings: dict[str, Any], **sets: Any) -> None:
+def select_in_folds(
+    epochs: str,
+    selection: str,
+    settings: dict[str, Any],
+    use: str,
+    n_folds: int,
+    count: int | None,
+    cv: bool,
+    counts: list[int] | None,
+) -> None:
     """The channels of every model that one `use` fits on a part of the calibration characters."""
     channels: dict[str, list[str]] = {}
-    for own in _training_sets(read_epochs(epochs), **sets):
+    for own in training_sets(read_epochs(epochs), use, n_folds, count, cv, counts):
         if characters_key(own) not in channels:
             channels[characters_key(own)] = _select(own, settings)["channels"]
     SELECTION.write_json(selection, {"channels": channels})

@@ -26,9 +26,9 @@ def pool():
 
 
 def fit(epochs, pool, count=None):
-    return Trainer("pooled", "p300flow.decoders.linear.pooled:Pooled", {}, count, pool=pool).fit(
-        epochs
-    )
+    aids = {"pool": pool.like(epochs.features, "this recording"), "use_labels": count != 0}
+    training = Trainer("pooled", "p300flow.decoders.linear.pooled:Pooled", {}, count)
+    return training.fit(epochs, **aids)
 
 
 def auc(model, heights=HEIGHTS, gain=1):

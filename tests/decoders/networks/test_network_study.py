@@ -17,7 +17,7 @@ from p300flow.recordings.epochs import read_epochs
 from p300flow.spelling.decisions import EpochAverage
 from p300flow.spelling.measures import Evaluation
 from p300flow.study.settings.decoders import DECODERS as DECODER_ENTRIES
-from p300flow.workflow.stages.decode import cross_validate
+from p300flow.workflow.stages.decode import Calibration, cross_validate
 from p300flow.workflow.stages.train_network import train_network
 
 AVERAGED = ["vgg16", "sv16", "msv16", "hist"]
@@ -164,7 +164,7 @@ def test_cross_validation_spells_and_keeps_only_the_saved_models_networks(study,
         "estimator": DECODER_ENTRIES["sv16"].estimator,
         "arguments": arguments,
     }
-    cross_validate(*files, 2, [record], epochs=epochs, trainer=trainer)
+    cross_validate(Calibration(epochs, trainer), *files, 2, [record])
     folds = read_scores(*files[:2])
     rows = Evaluation(folds, None, 0).rows(dict.fromkeys(folds, EpochAverage()))
     assert [len(own.schedule.characters) for own in folds.values()] == [3, 2]

@@ -18,7 +18,7 @@ from p300flow.decoders.networks.vgg import Examples, Scorer, as_input, balanced,
 from p300flow.decoders.plots.model import vote
 from p300flow.decoders.scores import Scores
 from p300flow.errors import InputError
-from p300flow.paradigm.schedule import UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN
 from p300flow.spelling.decisions import EpochAverage
 from p300flow.study.settings.networks import PaperNetworkKeys
 from p300flow.study.study import Study

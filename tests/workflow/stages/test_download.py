@@ -3,10 +3,10 @@ import zipfile
 import pytest
 from builders import make_run
 from layouts import write_bnci
-from p300flow.stages import download as stage
 from servers import serving
 
 from p300flow.errors import InputError
+from p300flow.workflow.stages import download as stage
 
 
 @pytest.fixture
