@@ -32,6 +32,8 @@ def folder_name(name: str) -> str:
 
 @dataclass(frozen=True)
 class Unit:
+    """One subject in one condition of one data set, with its rows of the sheet."""
+
     dataset: str
     subject: str
     condition: str
@@ -52,6 +54,7 @@ class Unit:
 
     @property
     def protocol(self) -> str:
+        """`test` where it has test rows, and else `cv`."""
         return "test" if self.rows_of("test") else "cv"
 
     def rows_of(self, split: str) -> list[SheetRow]:
@@ -109,13 +112,27 @@ def refuse_lookalikes(units: list[Unit]) -> None:
 
 
 def short_hash(content: Any) -> str:
+    """Eight hex digits that name plain JSON `content`."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8]
 
 
 class Study:
-    def __init__(self, paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> None:
+    """A config with the rows of its sheets, as `units` by their folder.
+
+    Args:
+        paths: Config files, of which later ones win.
+        overrides: Keys that win over all of them.
+        home: The config file beside which sheets are looked for; by default the last of `paths`.
+    """
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        overrides: Mapping[str, Any] | None = None,
+        home: Path | None = None,
+    ) -> None:
         self.config = load_config(paths, overrides)
-        self.path = paths[-1]
+        self.path = home or paths[-1]
         units = [
             unit
             for name, dataset in self.config.datasets.items()
@@ -152,6 +169,7 @@ class Study:
         return made
 
     def unit(self, wildcards: Any) -> Unit:
+        """The unit that a job's dataset, subject and condition wildcards name."""
         return self.units[UNIT.format(**dict(wildcards.items()))]
 
     def decisions_of(self, decoder: str) -> list[str]:
@@ -169,6 +187,7 @@ class Study:
         ]
 
     def preprocessing(self, unit: Unit, decoder: str) -> dict[str, Any]:
+        """The fields of `Preprocessing` with which `decoder` gets this unit's epochs."""
         return self._preprocessing[unit.dataset, decoder]
 
     def epochs_name(self, unit: Unit, decoder: str) -> str:
@@ -179,6 +198,7 @@ class Study:
         return f"{unit.folder}/epochs/{self.epochs_name(unit, decoder)}/{split}.parquet"
 
     def decoders_by_epochs(self, unit: Unit) -> dict[str, list[str]]:
+        """The decoders that share each of the unit's folders of epochs."""
         groups: dict[str, list[str]] = {}
         for decoder in self._epoch_users:
             groups.setdefault(self.epochs_name(unit, decoder), []).append(decoder)
