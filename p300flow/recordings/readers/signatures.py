@@ -45,11 +45,24 @@ def reader_of(path: Path) -> str | None:
     )
 
 
+def _inherited(recording: Path, kind: str) -> Path | None:
+    """BIDS lets a table higher up serve every recording whose name has all the parts of its own."""
+    parts, folders = set(recording.stem.split("_")), Path(os.path.abspath(recording)).parents
+    subject = next((at for at, f in enumerate(folders) if f.name in parts and at < 3), -1)
+    for folder in folders[: subject + 2] if recording.name.startswith("sub-") else ():
+        tables = {table: table.stem.split("_") for table in sorted(folder.glob(f"*{kind}.tsv"))}
+        fitting = [t for t, own in tables.items() if own[-1] == kind and set(own[:-1]) <= parts]
+        if fitting:
+            return max(fitting, key=lambda table: len(tables[table]))
+    return None
+
+
 def sidecar(recording: Path, kind: str) -> Path | None:
-    """`sub-1_events.tsv` for `sub-1_eeg.edf`, and `run_events.tsv` for `run.edf`."""
-    stem = recording.stem.removesuffix("_eeg")
-    paths = (recording.with_name(f"{stem}{mark}{kind}.tsv") for mark in "_.")
-    return next((path for path in paths if os.path.isfile(path)), None)
+    """The table of `events` or `channels` that goes with a recording: `run_events.tsv` for
+    `run.edf`, `run_eeg.edf` or `run_raw.fif`, or else one that it inherits in BIDS."""
+    stems = recording.stem, re.sub(r"[-_](eeg|raw|epo)$", "", recording.stem)
+    paths = (recording.with_name(f"{stem}{mark}{kind}.tsv") for stem in stems for mark in "_.")
+    return next(filter(os.path.isfile, paths), None) or _inherited(recording, kind)
 
 
 def brainvision_header(path: Path) -> dict[str, str]:

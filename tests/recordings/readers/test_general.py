@@ -194,3 +194,16 @@ def test_cells_stay_text_and_a_first_line_says_simulated(tmp_path):
     assert recording.marks["target"]["sample"].tolist() == [3]
     assert recording.simulated and recording.channels == ("Fz",)
     assert not open_recording(write_csv(path, RUN.signal, 64, MARKERS)).simulated
+
+
+def test_tables_are_found_beside_mne_names_and_by_inheritance(tmp_path):
+    folder = tmp_path / "sub-1" / "eeg"
+    folder.mkdir(parents=True)
+    for name in ("run1_events", "task-a_channels", "task-b_channels", "sub-1/sub-1_task-a_events"):
+        (tmp_path / f"{name}.tsv").touch()
+    assert companions(tmp_path / "run1_raw.fif") == [tmp_path / "run1_events.tsv"]
+    assert companions(folder / "sub-1_task-a_run-2_eeg.edf") == [
+        tmp_path / "sub-1" / "sub-1_task-a_events.tsv",
+        tmp_path / "task-a_channels.tsv",
+    ]
+    assert companions(folder / "sub-1_task-c_eeg.edf") == []
