@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: run test test-cluster test-install lint install
+.PHONY: run test test-cluster test-install test-lowest test-python lint install
 
 run: install
 	$(BIN)/p300flow run --cores $(CORES)
@@ -17,6 +17,12 @@ test-cluster: install
 # Runs the demo from the wheel and from the git URL, in a new environment outside the checkout.
 test-install:
 	PYTHON=$(PYTHON) tests/installed-demo
+
+test-lowest:
+	PYTHON=$(PYTHON) tests/other-versions lowest-direct
+
+test-python:
+	PYTHON=$(PYTHON) tests/other-versions highest
 
 lint: install
 	$(BIN)/ruff check .
