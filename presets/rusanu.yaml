@@ -10,8 +10,17 @@ blinks:
       subjects: {simulated: 200}
     window_s: 2
 
-# The paper's best network, on each of fifty mixtures of signals and features.
+# Every combination of the paper's settings, on each of fifty mixtures of signals and features:
+# 84 networks x 50 mixtures x 3 folds. That takes minutes here, and hours at the paper's size.
+# For the paper's best network alone, keep 20, tanh, softmax and cross_entropy.
 blink_models: [mlp]
 blink_settings:
+  published: true # the report sets each result beside the paper's
+  export_csv: true # Figure 12
   average: weighted
-  mlp: {hidden: 20, activation: tanh, output: softmax, cost: cross_entropy, penalty: 0}
+  mlp:
+    hidden: [5, 10, 20, 50, 100, 200, 500]
+    activation: [sigmoid, tanh, relu]
+    output: [sigmoid, softmax]
+    cost: [quadratic, cross_entropy]
+    penalty: 0

@@ -92,6 +92,11 @@ def test_ail(study, tmp_path):
 
 def test_rusanu(study):
     few = {"blinks": {"headset": {"simulate": {"train_recordings": 1}}}}
-    study.run(*init(study, "rusanu", **few, blink_settings={"mlp": {"max_iterations": 20}})[1])
+    one = {"hidden": 20, "activation": "tanh", "output": "softmax", "cost": "cross_entropy"}
+    _, files = init(study, "rusanu", **few, blink_settings={"mlp": one | {"max_iterations": 20}})
+    study.run(*files)
+    space = load_config([study.folder / "config.yaml"]).blink_settings.mlp
+    assert [len(getattr(space, key)) for key in one] == [7, 3, 2, 2] and max(space.hidden) == 500
+    assert study.table("blink_published").ours.notna().all()
     assert len(study.table("blink_mixtures")) == 50
     assert study.table("blinks").query("protocol == 'test'").accuracy.item() > 0.5

@@ -35,8 +35,8 @@ def write_study(spoilt):
     signal, counts = cued_signal(COUNTS, 250, 2, np.random.default_rng(0)), list(COUNTS)
     if spoilt:
         first = (1 + N_TRAIN) * 1024
-        signal[first:] = -signal[first:][::-1] // 4
-        counts[N_TRAIN:] = [3] * len(counts[N_TRAIN:])
+        signal[first:] = signal[first:] // 4
+        counts[N_TRAIN:] = counts[N_TRAIN:][::-1]
     Path("run.bin").write_bytes(stream(signal))
     rows = [{"start_s": str(2 + 2 * at), "label": str(count)} for at, count in enumerate(counts)]
     write_labels(Path("train.tsv"), rows[:N_TRAIN])
