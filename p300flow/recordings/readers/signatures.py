@@ -48,7 +48,7 @@ def reader_of(path: Path) -> str | None:
 def _inherited(recording: Path, kind: str) -> Path | None:
     """BIDS lets a table higher up serve every recording whose name has all the parts of its own."""
     parts, folders = set(recording.stem.split("_")), Path(os.path.abspath(recording)).parents
-    subject = next((at for at, f in enumerate(folders) if f.name in parts and at < 3), -1)
+    subject = next((at for at, f in enumerate(folders[:3]) if f.name.startswith("sub-")), -1)
     for folder in folders[: subject + 2] if recording.name.startswith("sub-") else ():
         tables = {table: table.stem.split("_") for table in sorted(folder.glob(f"*{kind}.tsv"))}
         fitting = [t for t, own in tables.items() if own[-1] == kind and set(own[:-1]) <= parts]
