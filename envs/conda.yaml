@@ -22,6 +22,7 @@ dependencies:
       - pulp==3.3.2
       - pyarrow==26.0.1
       - pydantic==2.14.4
+      - pylsl==1.18.6
       - pymatreader==1.3.2
       - pyriemann==0.12
       - pyserial==3.5
