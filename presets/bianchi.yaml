@@ -7,6 +7,10 @@
 
 decoders: [svm_l1, svm_l2, msvm]
 decisions: [dv_avg, sbf, osbf, sbf_stop, osbf_stop]
+paper: bianchi
+reference_methods:
+  - {decoder: msvm, decision: osbf}
+  - {decoder: msvm, decision: osbf_stop}
 
 datasets:
   als:
@@ -59,7 +63,7 @@ datasets:
       - {source: Bianchi et al. Tables 7 and 9, method: OSBF M-SVM, decoder: msvm, decision: osbf_stop, accuracy: 0.95, itr_per_level: 27.909}
   amuse:
     public: amuse
-    subjects: [far, fau, fav, faw, fax, faz, fca, fcb, fcc, fcd, fcg, fch, fci, fck, fcm, kw]
+    subjects: [far, fau, fav, faw, fax, faz, fca, fcb, fcc, fcd, fcg, fch, fcj, fck, fcm, kw]
     preprocessing: {decimation: 10, channels: 10-20}
     published:
       - {source: Bianchi et al. Table 3, method: DV-avg L1-SVM, decoder: svm_l1, decision: dv_avg, repetitions: 15, accuracy: 0.741}

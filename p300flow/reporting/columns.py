@@ -13,7 +13,7 @@ COLUMNS = {
         "means_by_repetitions": f"{_MEANS} block_accuracy",
         "paired_tests": f"{_GROUP} family decoder decision other_decoder other_decision n_subjects "
         "n_higher n_lower mean_difference rank_biserial statistic p n_tests p_bonferroni "
-        "significant note",
+        "significant note difference_low difference_high",
         "msvm_split": f"{_GROUP} decoder decision effect n_subjects share accuracy msvm_accuracy",
         "published": f"{_GROUP} source method decoder decision repetitions measure published ours "
         "n_subjects",

@@ -1,12 +1,18 @@
 """Methods compared with one another, and with published figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from statistics import fmean
 
 from p300flow.reporting.results import GROUP, METHOD, Group, Method, Row, by, key, known
-from p300flow.reporting.statistics import FEWEST_SUBJECTS, LEVEL, mean_row, signed_ranks
+from p300flow.reporting.statistics import (
+    FEWEST_SUBJECTS,
+    LEVEL,
+    difference_interval,
+    mean_row,
+    signed_ranks,
+)
 
 # Bianchi et al. test each of these apart. At a fixed count, the ITR only restates the accuracy.
 FAMILIES = {
@@ -63,9 +69,12 @@ def _test(pairs: list[tuple[float, float]], n_tests: int) -> Row:
     ranks = signed_ranks(differences)
     enough = len(pairs) >= FEWEST_SUBJECTS
     corrected = min(1.0, ranks.p * n_tests)
+    low, high = difference_interval(differences)
     return vars(ranks) | {
         "n_subjects": len(pairs),
         "mean_difference": round(fmean(differences), 9),
+        "difference_low": low,
+        "difference_high": high,
         "n_tests": n_tests,
         "p": ranks.p if enough else None,
         "p_bonferroni": corrected if enough else None,
@@ -74,9 +83,11 @@ def _test(pairs: list[tuple[float, float]], n_tests: int) -> Row:
     }
 
 
-def paired_tests(sample: Sample, references: list[Method]) -> Iterator[Row]:
+def paired_tests(
+    sample: Sample, references: list[Method], families: Mapping[str, tuple[bool, str]] = FAMILIES
+) -> Iterator[Row]:
     """Every pair of a family's methods, or only those with a reference if it has any."""
-    for family, (stops, measure) in FAMILIES.items():
+    for family, (stops, measure) in families.items():
         values = sample.values(stops, measure)
         chosen = [method for method in values if method in references]
         ordered = chosen + [method for method in values if method not in chosen]

@@ -20,12 +20,17 @@ _WITH_INTERVALS = {"accuracy": 1.0, "itr": float("inf"), "repetitions": float("i
 _PLAIN = ("block_accuracy", "itr_with_pauses", "itr_per_level")
 
 
-def mean_interval(values: Sequence[float], highest: float = np.inf) -> Interval:
+def mean_interval(values: Sequence[float], highest: float = np.inf, lowest: float = 0) -> Interval:
     """Student's 95% interval of the mean, cut to what the measure can be."""
     if len(values) < 2:
         return None, None
     half = float(stdtrit(len(values) - 1, 1 - LEVEL / 2)) * stdev(values) / sqrt(len(values))
-    return max(fmean(values) - half, 0.0), min(fmean(values) + half, highest)
+    return max(fmean(values) - half, lowest), min(fmean(values) + half, highest)
+
+
+def difference_interval(differences: Sequence[float]) -> Interval:
+    """Student's 95% interval of the mean of paired differences."""
+    return mean_interval(differences, lowest=-np.inf)
 
 
 def share_interval(share: float, n: int) -> Interval:

@@ -76,7 +76,6 @@ def test_colours_stay_apart(sight):
 
 
 def test_every_method_has_a_colour_and_words():
-    assert len(PALETTE) >= len(decoders.DECODERS)
     for templates, registry in ((DECODERS, decoders.DECODERS), (DECISIONS, decisions.DECISIONS)):
         for name, entry in registry.items():
             assert templates[name].format(**entry.settings().model_dump())

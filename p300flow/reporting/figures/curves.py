@@ -1,13 +1,12 @@
 """Accuracy and ITR against repetitions, and against calibration."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from p300flow.errors import counted
-from p300flow.reporting.colours import MARKERS
+from p300flow.reporting.colours import Colours, marker_of
 from p300flow.reporting.figures.axes import (
     CHANCE,
     LABELS,
@@ -32,8 +31,6 @@ from p300flow.reporting.wording import listed, method_name, number, percent
 REPETITIONS = "Repetitions for each character"
 _MOST_MARKERS = 16
 _DASHES = ("--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
-
-Colours = Mapping[str, str]
 
 
 def said(row: Row, measure: str) -> str:
@@ -68,7 +65,7 @@ def _curves(axes: Axes, points: list[Row], x: str, y: str, colours: Colours) -> 
         0.012 * (places[-1] - places[0] or 1), 0.6 * min(np.diff(places), default=1) / len(decoders)
     )
     for place, (decoder, own) in enumerate(decoders.items()):
-        marker = MARKERS[own[0].get("decision") or "dv_avg"]
+        marker = marker_of(own[0].get("decision") or "dv_avg")
         _curve(axes, own, x, y, color=colours[decoder], marker=marker)
         sure = [(point[x], *point[f"{y}_bar"]) for point in own if point[f"{y}_bar"][0] is not None]
         if sure:

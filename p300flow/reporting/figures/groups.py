@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from p300flow.reporting.colours import Colours
 from p300flow.reporting.figures.curves import (
-    Colours,
     draw_boosts,
     draw_by_repetitions,
     draw_calibration,

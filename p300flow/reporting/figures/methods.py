@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from p300flow.reporting.colours import GREY, MARKERS
+from p300flow.reporting.colours import GREY, Colours, marker_of
 from p300flow.reporting.figures.axes import (
     CHANCE,
     HIGH,
@@ -12,7 +12,7 @@ from p300flow.reporting.figures.axes import (
     legend_height,
     measure_axis,
 )
-from p300flow.reporting.figures.curves import REPETITIONS, Colours, intervals_note, said
+from p300flow.reporting.figures.curves import REPETITIONS, intervals_note, said
 from p300flow.reporting.figures.gallery import Gallery
 from p300flow.reporting.results import METHOD, Group, Row, by, known
 from p300flow.reporting.statistics import by_repetitions, mean_row, means, representative
@@ -55,7 +55,8 @@ def draw_subjects(
             axes.plot(
                 point[measure],
                 place,
-                MARKERS[point["decision"]],
+                marker=marker_of(point["decision"]),
+                linestyle="",
                 color=colour,
                 markersize=6,
                 markeredgecolor="white",
@@ -87,7 +88,7 @@ def draw_stopping(gallery: Gallery, group: Group, colours: Colours) -> None:
     keys = decoder_keys(points, colours)
     for decision in by(points, "decision"):
         keys[decision] = {
-            "marker": MARKERS[decision],
+            "marker": marker_of(decision),
             "color": GREY,
             "linestyle": "",
             "markersize": 6,
@@ -107,7 +108,8 @@ def draw_stopping(gallery: Gallery, group: Group, colours: Colours) -> None:
             axes.plot(
                 x,
                 y,
-                MARKERS[point["decision"]],
+                marker=marker_of(point["decision"]),
+                linestyle="",
                 color=colour,
                 markersize=7.5,
                 markeredgecolor="white",

@@ -6,7 +6,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
-from p300flow.reporting.colours import GREY, INK, MARKERS
+from p300flow.reporting.colours import GREY, INK, PALE, Colours, marker_of
 from p300flow.reporting.figures.axes import legend, legend_height
 from p300flow.reporting.figures.gallery import Gallery
 from p300flow.reporting.results import Row, by
@@ -26,7 +26,7 @@ def zone_shares(calibration: Scores) -> Array:
 
 
 def draw_zones(
-    gallery: Gallery, shares: Mapping[str, Array], vectors: list[Row], colours: Mapping[str, str]
+    gallery: Gallery, shares: Mapping[str, Array], vectors: list[Row], colours: Colours
 ) -> None:
     words = (
         "Score zones and vectors",
@@ -39,8 +39,8 @@ def draw_zones(
     )
     keys = {
         "Target": {"color": INK, "linewidth": 5},
-        "Non-target": {"color": "#c3c8cf", "linewidth": 5},
-    } | {name: {"color": GREY, "marker": MARKERS[name]} for name in by(vectors, "decision")}
+        "Non-target": {"color": PALE, "linewidth": 5},
+    } | {name: {"color": GREY, "marker": marker_of(name)} for name in by(vectors, "decision")}
     height, places = 0.75 + 1.05 * len(shares) + legend_height(keys), np.arange(N_ZONES)
     with gallery.figure("zones", height, *words) as figure:
         grid = figure.subplots(len(shares), 2, sharex=True, sharey="col", squeeze=False)
@@ -54,7 +54,7 @@ def draw_zones(
                 right.plot(
                     [row[zone] for zone in ZONES],
                     color=colours[decoder],
-                    marker=MARKERS[row["decision"]],
+                    marker=marker_of(row["decision"]),
                     markerfacecolor="white" if place % 2 else None,
                     linewidth=1,
                 )

@@ -33,6 +33,7 @@ class Table:
     rows: Sequence[Line]
     note: str = ""
     labels: int = 1  # the first columns, which hold words; the others hold numbers
+    stacked: bool = False  # each cell has its aside under it
 
 
 @dataclass(frozen=True)

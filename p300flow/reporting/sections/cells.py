@@ -1,12 +1,9 @@
 """Cells that several tables have."""
 
-from collections.abc import Mapping
-
+from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import Cell
 from p300flow.reporting.results import Row
 from p300flow.reporting.wording import EMPTY, method_name, number, percent
-
-Colours = Mapping[str, str]
 
 
 def method_cell(row: Row, colours: Colours) -> Cell:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from p300flow.errors import counted
+from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import Block, Cell, Line, Part, Pictures, Table, Text
 from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import METHOD, Group, Row, Tables, by, known
-from p300flow.reporting.sections.cells import Colours, mean_cell, measure_text, method_cell
+from p300flow.reporting.sections.cells import mean_cell, measure_text, method_cell
 from p300flow.reporting.sections.paired import paired_blocks
 from p300flow.reporting.statistics import means
 from p300flow.reporting.wording import DOT, EMPTY, listed, number, percent

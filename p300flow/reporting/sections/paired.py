@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from p300flow.errors import counted
+from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import Block, Cell, Part, Table, Text
 from p300flow.reporting.results import METHOD, Row, Tables, by, known
-from p300flow.reporting.sections.cells import Colours, method_cell
+from p300flow.reporting.sections.cells import method_cell
 from p300flow.reporting.statistics import FEWEST_SUBJECTS, LEVEL
 from p300flow.reporting.wording import EMPTY, number, p_value, percent
 

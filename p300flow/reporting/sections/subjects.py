@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from p300flow.paradigm.layout import IDLE_SYMBOL
+from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import (
     Block,
     Cell,
@@ -16,7 +17,7 @@ from p300flow.reporting.page.blocks import (
     Text,
 )
 from p300flow.reporting.results import METHOD, Group, Row, by, final_rows, key, known
-from p300flow.reporting.sections.cells import Colours, method_cell
+from p300flow.reporting.sections.cells import method_cell
 from p300flow.reporting.sections.comparisons import controls_table
 from p300flow.reporting.sections.overview import best_methods
 from p300flow.reporting.wording import DOT, EMPTY, PROTOCOLS, number, percent, unit_name

@@ -1,5 +1,7 @@
 """The report's keys in config.yaml."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from p300flow.study.settings.base import Settings
@@ -12,6 +14,13 @@ class Method(Settings):
 
 class ReportKeys(Settings):
     report: bool = Field(True, description="End with `results/report.html` and its figures.")
+    paper: Literal["bianchi", "ail", "perseh", "rusanu"] | None = Field(
+        None,
+        description="Also give this paper's tables and figures, beside its published values: "
+        "`bianchi`, `ail`, `perseh` or `rusanu`.",
+    )
     reference_methods: list[Method] = Field(
-        [], description="Test only these against the other methods. With none, all pairs."
+        [],
+        description="Lead the report with these, and test only these against the other methods. "
+        "With none, the first decoder and decisions lead, and all pairs are tested.",
     )

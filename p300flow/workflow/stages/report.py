@@ -1,6 +1,6 @@
 """The tables and every subject's figures to the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from p300flow.errors import counted
@@ -10,12 +10,14 @@ from p300flow.files.tsv import write_tsv
 from p300flow.paradigm.layout import Layout
 from p300flow.recordings.epochs import EPOCHS
 from p300flow.reporting.attention import blink_notices, speller_notices
-from p300flow.reporting.colours import colours_of
+from p300flow.reporting.colours import Colours, colours_of
 from p300flow.reporting.columns import COLUMNS
 from p300flow.reporting.comparisons import everyone
 from p300flow.reporting.figures.groups import draw_control_groups, draw_group
 from p300flow.reporting.page.blocks import Block, Part, Pictures
 from p300flow.reporting.page.render import render
+from p300flow.reporting.papers.exhibits import Findings, paper_section
+from p300flow.reporting.papers.registry import PAPERS
 from p300flow.reporting.pictures import read_pictures
 from p300flow.reporting.results import (
     UNIT,
@@ -76,7 +78,7 @@ def _blink_units(units: list[Row], tables: list[str]) -> list[Row]:
 
 
 def _comparisons(
-    groups: list[Group], config: Row, figures: str, colours: Mapping[str, str]
+    groups: list[Group], config: Row, figures: str, colours: Colours
 ) -> tuple[list[Block], Tables]:
     references = [(method["decoder"], method["decision"]) for method in config["reference_methods"]]
     many = sum(group.is_compared for group in groups) > _MOST_UNFOLDED_GROUPS
@@ -98,12 +100,21 @@ def _comparisons(
     return blocks, {name: [row for own in made for row in own.get(name, [])] for name in COLUMNS}
 
 
-def _subjects(units: list[Row], colours: Mapping[str, str]) -> list[Block]:
+def _subjects(units: list[Row], colours: Colours) -> list[Block]:
     families = by(units, "anchor").values()
     return [
         subject_part(unit, groups_of(controls), len(families) > 1, colours)
         for unit, *controls in families
     ]
+
+
+def _paper(
+    results: Path, groups: list[Group], blink_groups: list[Group], config: Row, colours: Colours
+) -> Iterator[Part]:
+    if name := config.get("paper"):
+        findings = Findings(groups, blink_groups, config, colours, results / "papers" / name)
+        authors, exhibits = PAPERS[name]
+        yield paper_section(authors, exhibits(findings), findings)
 
 
 def report(
@@ -133,6 +144,7 @@ def report(
         checksums |= {source["file"]: source["sha256"] for source in file["sources"]}
     sections = [
         Part("Comparisons", comparisons, "comparisons"),
+        *_paper(Path(page).parent, groups, blink_groups, config, colours),
         Part("Subjects", _subjects(units, colours), "subjects"),
         Part("Blinks", [blink_part(group) for group in blink_groups], "blinks"),
         Part("Provenance", provenance_blocks(*methods, config, checksums), "provenance"),

@@ -1,0 +1,1 @@
+"""Each paper's tables and figures under its own numbers: one file for each paper."""

@@ -1,0 +1,10 @@
+"""Which file makes which paper. A new paper is also a value of the config's key `paper`."""
+
+from collections.abc import Callable, Iterator
+
+from p300flow.reporting.papers.bianchi import bianchi_exhibits
+from p300flow.reporting.papers.exhibits import Exhibit, Findings
+
+PAPERS: dict[str, tuple[str, Callable[[Findings], Iterator[Exhibit]]]] = {
+    "bianchi": ("Bianchi et al.", bianchi_exhibits),
+}
