@@ -7,9 +7,9 @@ for name, decisions in plan.calibration_jobs().items():
             unpack(plan.calibration_scores(decisions)),
             model=rules.fit.output.model,
         output:
-            calibrated=[UNIT + f"/models/{{decoder}}/{decision}.json" for decision in decisions],
+            calibrated=[f"{UNIT}/models/{{decoder}}/{decision}.json" for decision in decisions],
         log:
-            UNIT + f"/logs/{name}-{{decoder}}.log",
+            f"{UNIT}/logs/{name}-{{decoder}}.log",
         conda:
             "../envs/conda.yaml"
         threads: 1
@@ -28,9 +28,9 @@ rule export_program:
     input:
         scores=rules.fit.output.scores,
     output:
-        program=UNIT + "/programs/{decoder}/{decision}.{ending,lp|mps}",
+        program=f"{UNIT}/programs/{{decoder}}/{{decision}}.{{ending,lp|mps}}",
     log:
-        UNIT + "/logs/export-{decoder}-{decision}-{ending}.log",
+        f"{UNIT}/logs/export-{{decoder}}-{{decision}}-{{ending}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -50,9 +50,9 @@ rule decide:
         unpack(plan.decide_inputs),
         model=rules.fit.output.model,
     output:
-        outcome=UNIT + "/decisions/{decoder}.json",
+        outcome=f"{UNIT}/decisions/{{decoder}}.json",
     log:
-        UNIT + "/logs/decide-{decoder}.log",
+        f"{UNIT}/logs/decide-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

@@ -8,10 +8,10 @@ rule fit:
         unpack(plan.training.inputs("calibration")),
         unpack(plan.networks.trained(checkpoints, with_files=True)),
     output:
-        model=UNIT + "/models/{decoder}/decoder.npz",
-        scores=UNIT + "/scores/{decoder}/calibration.parquet",
+        model=f"{UNIT}/models/{{decoder}}/decoder.npz",
+        scores=f"{UNIT}/scores/{{decoder}}/calibration.parquet",
     log:
-        UNIT + "/logs/fit-{decoder}.log",
+        f"{UNIT}/logs/fit-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -33,10 +33,10 @@ rule score:
         calibration=rules.fit.output.scores,
         epochs=plan.training.test_epochs,
     output:
-        scores=UNIT + "/scores/{decoder}/test.parquet",
-        averages=UNIT + "/scores/{decoder}/test_averages.parquet",
+        scores=f"{UNIT}/scores/{{decoder}}/test.parquet",
+        averages=f"{UNIT}/scores/{{decoder}}/test_averages.parquet",
     log:
-        UNIT + "/logs/score-{decoder}.log",
+        f"{UNIT}/logs/score-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -55,11 +55,11 @@ rule cross_validate:
         unpack(plan.training.inputs("cv")),
         unpack(plan.networks.trained(checkpoints, with_files=False)),
     output:
-        scores=UNIT + "/scores/{decoder}/cv.parquet",
-        averages=UNIT + "/scores/{decoder}/cv_averages.parquet",
-        calibration=UNIT + "/scores/{decoder}/cv_calibration.parquet",
+        scores=f"{UNIT}/scores/{{decoder}}/cv.parquet",
+        averages=f"{UNIT}/scores/{{decoder}}/cv_averages.parquet",
+        calibration=f"{UNIT}/scores/{{decoder}}/cv_calibration.parquet",
     log:
-        UNIT + "/logs/cross_validate-{decoder}.log",
+        f"{UNIT}/logs/cross_validate-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -79,9 +79,9 @@ rule out_of_fold:
     input:
         unpack(plan.training.inputs("out_of_fold")),
     output:
-        scores=UNIT + "/scores/{decoder}/out_of_fold.parquet",
+        scores=f"{UNIT}/scores/{{decoder}}/out_of_fold.parquet",
     log:
-        UNIT + "/logs/out_of_fold-{decoder}.log",
+        f"{UNIT}/logs/out_of_fold-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -101,9 +101,9 @@ rule calibration_curve:
     input:
         unpack(plan.training.inputs("curve")),
     output:
-        outcome=UNIT + "/calibration_curves/{decoder}.json",
+        outcome=f"{UNIT}/calibration_curves/{{decoder}}.json",
     log:
-        UNIT + "/logs/calibration_curve-{decoder}.log",
+        f"{UNIT}/logs/calibration_curve-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

@@ -12,11 +12,11 @@ checkpoint plots:
     input:
         unpack(plan.networks.plot_inputs),
     output:
-        tensor=UNIT + "/plots/{plots}/train.npy",
-        listing=UNIT + "/plots/{plots}/train.tsv",
-        header=UNIT + "/plots/{plots}/train.json",
+        tensor=f"{UNIT}/plots/{{plots}}/train.npy",
+        listing=f"{UNIT}/plots/{{plots}}/train.tsv",
+        header=f"{UNIT}/plots/{{plots}}/train.json",
     log:
-        UNIT + "/logs/plots-{plots}.log",
+        f"{UNIT}/logs/plots-{{plots}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -36,11 +36,11 @@ rule test_plots:
         epochs=plan.networks.test_epochs,
         calibration=rules.plots.output.header,
     output:
-        tensor=UNIT + "/plots/{plots}/test.npy",
-        listing=UNIT + "/plots/{plots}/test.tsv",
-        header=UNIT + "/plots/{plots}/test.json",
+        tensor=f"{UNIT}/plots/{{plots}}/test.npy",
+        listing=f"{UNIT}/plots/{{plots}}/test.tsv",
+        header=f"{UNIT}/plots/{{plots}}/test.json",
     log:
-        UNIT + "/logs/test_plots-{plots}.log",
+        f"{UNIT}/logs/test_plots-{{plots}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -58,10 +58,10 @@ rule pngs:
     input:
         tensors=plan.networks.tensors,
     output:
-        folder=directory(UNIT + "/plots/{plots}/png"),
-        outcome=UNIT + "/plots/{plots}/rows.json",
+        folder=directory(f"{UNIT}/plots/{{plots}}/png"),
+        outcome=f"{UNIT}/plots/{{plots}}/rows.json",
     log:
-        UNIT + "/logs/pngs-{plots}.log",
+        f"{UNIT}/logs/pngs-{{plots}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -80,10 +80,10 @@ rule train_network:
     input:
         unpack(plan.networks.training_inputs),
     output:
-        networks=directory(UNIT + "/models/{decoder}/networks/{part,[^/]+}"),
-        record=UNIT + "/networks/{decoder}/{part,[^/]+}.json",
+        networks=directory(f"{UNIT}/models/{{decoder}}/networks/{{part,[^/]+}}"),
+        record=f"{UNIT}/networks/{{decoder}}/{{part,[^/]+}}.json",
     log:
-        UNIT + "/logs/train_network-{decoder}-{part}.log",
+        f"{UNIT}/logs/train_network-{{decoder}}-{{part}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -104,10 +104,10 @@ rule explain:
         unpack(plan.networks.explained_epochs),
         model=rules.fit.output.model,
     output:
-        folder=directory(UNIT + "/explanations/{decoder}"),
-        outcome=UNIT + "/explanations/{decoder}.json",
+        folder=directory(f"{UNIT}/explanations/{{decoder}}"),
+        outcome=f"{UNIT}/explanations/{{decoder}}.json",
     log:
-        UNIT + "/logs/explain-{decoder}.log",
+        f"{UNIT}/logs/explain-{{decoder}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

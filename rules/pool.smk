@@ -3,9 +3,9 @@ rule pool_summary:
     input:
         epochs=plan.training.pooled_epochs,
     output:
-        summary=UNIT + "/pool_summary.npz",
+        summary=f"{UNIT}/pool_summary.npz",
     log:
-        UNIT + "/logs/pool_summary.log",
+        f"{UNIT}/logs/pool_summary.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

@@ -10,10 +10,10 @@ rule report_subject:
         report_plan.decoder_files,
         unpack(report_plan.subject_inputs),
     output:
-        figures=directory(UNIT + "/figures"),
+        figures=directory(f"{UNIT}/figures"),
         pictures=UNIT + PICTURES,
     log:
-        UNIT + "/logs/report.log",
+        f"{UNIT}/logs/report.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -32,10 +32,10 @@ rule report_blinks:
     input:
         unpack(report_plan.blink_inputs),
     output:
-        figures=directory(BLINK_UNIT + "/figures"),
+        figures=directory(f"{BLINK_UNIT}/figures"),
         pictures=BLINK_UNIT + PICTURES,
     log:
-        BLINK_UNIT + "/logs/report.log",
+        f"{BLINK_UNIT}/logs/report.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

@@ -3,11 +3,11 @@ rule select_channels:
     input:
         epochs=plan.training.selection_epochs,
     output:
-        selection=UNIT + "/selection/calibration.json",
-        f_scores=UNIT + "/selection/f_scores.tsv",
-        outcome=UNIT + "/selection/rows.json",
+        selection=f"{UNIT}/selection/calibration.json",
+        f_scores=f"{UNIT}/selection/f_scores.tsv",
+        outcome=f"{UNIT}/selection/rows.json",
     log:
-        UNIT + "/logs/select_channels.log",
+        f"{UNIT}/logs/select_channels.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -26,9 +26,9 @@ rule select_in_folds:
     input:
         epochs=plan.training.selection_epochs,
     output:
-        selection=UNIT + "/selection/{use,cv|out_of_fold|curve}.json",
+        selection=f"{UNIT}/selection/{{use,cv|out_of_fold|curve}}.json",
     log:
-        UNIT + "/logs/select_in_folds-{use}.log",
+        f"{UNIT}/logs/select_in_folds-{{use}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

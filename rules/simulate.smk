@@ -1,9 +1,9 @@
 rule simulate:
     """A simulated run, as a raw BCI2000 file or a CSV."""
     output:
-        recording=UNIT + "/simulated/{split}.{ending,dat|csv}",
+        recording=f"{UNIT}/simulated/{{split}}.{{ending,dat|csv}}",
     log:
-        UNIT + "/logs/simulate-{split}-{ending}.log",
+        f"{UNIT}/logs/simulate-{{split}}-{{ending}}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1

@@ -47,11 +47,18 @@ class StudyFolder:
 
     def run(self, *arguments, succeeds=True, **options):
         """The number of jobs of each rule."""
+        earlier = set(self.folder.glob(".snakemake/log/*"))
         process = self.start(*arguments, **options)
         self.output = process.communicate()[0]
         assert (process.returncode == 0) == succeeds and "Traceback" not in self.output, self.output
-        counts = dict(re.findall(r"^([a-z_]+) +(\d+)$", self.output, re.MULTILINE))
-        return Counter({rule: int(n) for rule, n in counts.items() if rule not in ("all", "total")})
+        jobs = Counter()
+        if "A run would do" in self.output:
+            for rule, n in re.findall(r"(\w+) \((\d+)\)", self.output):
+                jobs[rule] += int(n)
+        for log in set(self.folder.glob(".snakemake/log/*")) - earlier:
+            counts = dict(re.findall(r"^([a-z_]+) +(\d+)$", log.read_text(), re.MULTILINE))
+            jobs += {rule: int(n) for rule, n in counts.items() if rule not in ("all", "total")}
+        return jobs
 
     def table(self, name):
         text = ("subject", "truth", "spelled")

@@ -1,43 +1,47 @@
 """`p300flow run`: the workflow that ships with the package, in the current folder."""
 
-import logging
-from pathlib import Path
+import gc
+import io
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr
+from importlib import import_module
+from types import ModuleType
 
-from snakemake.cli import args_to_api, get_profile_dir, parse_args
-from snakemake.exceptions import WorkflowError
-from snakemake.logging import logger
-from snakemake.utils import available_cpu_count
+import psutil
 
 from p300flow.errors import InputError
-
-_PACKAGE = Path(__file__).parents[1]
-_CHATTER = (
-    "Select jobs to execute",
-    "Execute ",
-    "Using ",
-    "Assuming ",
-    "Rules claiming",
-    "Conda env",
-    "Provided resources",
-)
+from p300flow.workflow import SHIPPED, SNAKEFILE
 
 
-def snakefile() -> Path:
-    """Inside the package once installed, and beside it in a checkout."""
-    installed = _PACKAGE / "shipped" / "Snakefile"
-    return installed if installed.exists() else _PACKAGE.parent / "Snakefile"
+@contextmanager
+def _deferred(name: str) -> Iterator[None]:
+    """Inside, `import name` costs nothing until the module is used."""
 
+    def withdraw() -> None:
+        if sys.modules.get(name) is stand_in:
+            del sys.modules[name]
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """Leaves the job counts, the progress and all errors."""
-    event = str(getattr(record, "event", ""))
-    chatter = event in ("job_info", "job_finished", "group_info", "workflow_started")
-    return not (chatter or str(record.msg).startswith(_CHATTER))
+    def load(attribute: str) -> object:
+        withdraw()
+        return getattr(import_module(name), attribute)
+
+    stand_in = ModuleType(name)
+    vars(stand_in).update(__getattr__=load, __file__=None)
+    sys.modules.setdefault(name, stand_in)
+    try:
+        yield
+    finally:
+        withdraw()
 
 
 def _profile(name: str) -> str:
     """A user's own profile wins over a shipped one of its name."""
-    shipped = snakefile().parent / "profiles"
+    from snakemake.cli import get_profile_dir
+
+    shipped = SHIPPED / "profiles"
     if name == "none" or get_profile_dir(name):
         return name
     if not (shipped / name).is_dir():
@@ -46,24 +50,70 @@ def _profile(name: str) -> str:
     return str(shipped / name)
 
 
-def _with_profiles(arguments: list[str]) -> list[str]:
-    found: list[str] = []
+def _parsed(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
+    from snakemake.cli import parse_args
+
+    found = ["--snakefile", str(SNAKEFILE)]
     for argument in arguments:
-        if found[-1:] == ["--profile"]:
+        if found[-1] == "--profile":
             argument = _profile(argument)
         elif argument.startswith("--profile="):
             argument = "--profile=" + _profile(argument.partition("=")[2])
         found.append(argument)
-    return found
+    try:
+        with redirect_stderr(io.StringIO()) as said:  # which profiles it uses
+            return parse_args(found)
+    except SystemExit:
+        print(*said.getvalue().splitlines()[-1:], file=sys.stderr)  # without 100 lines of usage
+        raise
+
+
+def _fit_this_machine(options: Namespace) -> None:
+    from snakemake.utils import available_cpu_count
+
+    if options.cores is None and options.jobs is None:
+        options.cores = available_cpu_count()
+    for name, amount in {"mem_mb": psutil.virtual_memory().total // 10**6, "gpu": 1}.items():
+        if name not in options.resources:
+            options.resources[name] = amount
+    # Each job would start a timer for the rate limit, and have every waiting job weighed again.
+    # Both make a study's time grow with the square of its size.
+    options.max_jobs_per_timespan = options.max_jobs_per_second = None
+    options.scheduler_subsample = options.scheduler_subsample or 4 * (options.cores or options.jobs)
+
+
+def _show_progress(options: Namespace) -> None:
+    from snakemake.settings.types import Quietness
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    from p300flow.workflow.runtime import progress
+
+    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_p300flow", progress)
+    options.logger = ["p300flow"]
+    if options.dryrun:  # Snakemake then stops short of walking through every job
+        options.quiet = {Quietness.RULES, Quietness.PROGRESS}
 
 
 def main(arguments: list[str]) -> int:
-    parser, options = parse_args(["--snakefile", str(snakefile()), *_with_profiles(arguments)])
+    gc.set_threshold(200_000)  # a plan is millions of objects, all in use: a third of its time
+    with _deferred("pandas"):  # the SLURM plugin imports it for a report
+        from snakemake.cli import args_to_api
+    from snakemake.exceptions import WorkflowError
+
+    from p300flow.workflow.runtime import insides, outcome
+
+    parser, options = _parsed(arguments)
     # On a cluster, --cores would hold each job to the size of the machine that submits it.
-    if options.executor in (None, "local") and options.cores is None and options.jobs is None:
-        options.cores = available_cpu_count()
-    if not (options.dryrun or options.verbose):
-        logger.addFilter(_is_news)
+    if options.executor in (None, "local"):
+        _fit_this_machine(options)
+    plain = bool(insides.lacking())
+    asks_for_snakemakes = options.verbose or options.logger or options.quiet is not None
+    if not (asks_for_snakemakes or options.debug_dag or (plain and options.dryrun)):
+        _show_progress(options)
+    options.verbose &= arguments.count("--verbose") != 1  # its debugging takes a second one
+    mark = (options.directory or os.curdir) / outcome.INCOMPLETE
+    if plain and mark.exists():  # by itself, Snakemake may pass over the job that failed
+        options.forceall = True
     try:
         return 0 if args_to_api(options, parser) else 1
     except WorkflowError as error:  # an executor lacks a setting

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.skipif(
 )
 
 SLURM = (
+    "--verbose",  # for the ids of the jobs
     *("--profile", "slurm", "--slurm-status-command", "squeue", "--slurm-no-account"),
     *("--slurm-init-seconds-before-status-checks", "2"),
 )

@@ -48,7 +48,7 @@ def test_a_living_run_is_respected_and_a_killed_one_resumed(study):
     study.run("--until", "fit")
     assert (study.folder / "results/tables/OUTDATED.txt").exists()
     study.configure(**CONFIG)
-    first = study.start("--forceall", start_new_session=True)
+    first = study.start("--forceall", "--verbose", start_new_session=True)
     try:
         read_until(first, "4 of ")
         os.killpg(first.pid, signal.SIGSTOP)

@@ -25,7 +25,7 @@ def init(study, preset, *copies, **changes):
     more.write_text(yaml.safe_dump({"report": False} | changes))
     config = load_config([path, more])
     assert all(dataset.folder or dataset.mirror for dataset in config.datasets.values())
-    return config, ("--configfile", "config.yaml", "more.yaml")
+    return config, ("--configfile", "more.yaml")
 
 
 def assert_each_published_figure_has_a_row(study, config):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from p300flow.errors import InputError
 from p300flow.files.storage import sha256, write_text
+from p300flow.workflow import SHIPPED
 
 _CACHE = Path(".snakemake/p300flow/checksums")
 
@@ -78,10 +79,17 @@ def _inspect(module: str) -> tuple[str, list[str]]:
 
 
 @cache
+def _scripts() -> list[bytes]:
+    return [path.read_bytes() for path in sorted(SHIPPED.glob("scripts/*.py"))]
+
+
+@cache
 def fingerprint(*names: str) -> str:
-    """A hash of these modules ("module" or "module:name") and of all that they import."""
-    stamps: dict[str, str] = {}
+    """A hash of these modules ("module" or "module:name"), of all that they import, and of the
+    scripts that call the first. Snakemake goes by a script's date, new in every installation."""
     waiting = [name.partition(":")[0] for name in names]
+    callers = [script for script in _scripts() if f"from {waiting[0]} ".encode() in script]
+    stamps = {"": hashlib.sha256(b"".join(callers)).hexdigest()}
     while waiting:
         module = waiting.pop()
         if module not in stamps:

@@ -3,10 +3,8 @@
 Settings are plain dicts, which Snakemake tracks, and hold only what their job depends on.
 """
 
-import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from p300flow.errors import InputError
@@ -16,6 +14,7 @@ from p300flow.study.study import Study
 from p300flow.workflow.plan.changes import stage_code
 from p300flow.workflow.plan.epochs import EpochPlan
 from p300flow.workflow.plan.networks import NetworkPlan
+from p300flow.workflow.plan.source import Source
 from p300flow.workflow.plan.training import TrainingPlan
 from p300flow.workflow.runtime.job import stop
 
@@ -31,18 +30,21 @@ class Plan:
         self.networks = NetworkPlan(study)
 
     @classmethod
-    def load(cls, config_files: Sequence[str | Path], overrides: Mapping[str, Any]) -> "Plan":
+    def load(cls, source: Source) -> "Plan":
         """Read and check the study, or end the program with the reason."""
         try:
-            if not config_files and not Path("config.yaml").exists():
-                raise InputError(
-                    f"there is no config.yaml in {Path.cwd()}. Change to a study's folder, or "
-                    "make one with `p300flow init`."
-                )
-            paths = [Path(os.path.relpath(path)) for path in config_files or ["config.yaml"]]
-            return cls(Study(paths, overrides))
+            return cls(source.study())
         except InputError as error:
             stop(str(error))
+
+    def recordings(self, ancient: Callable[[str], str]) -> Callable[[Wildcards], list[str]]:
+        """A user's file counts by its checksum in the settings, and not by its date. Snakemake
+        would take braces in its name for wildcards, so then the settings alone name it."""
+        return lambda wildcards: [
+            ancient(path) if self.epochs.is_users_own(path) else path
+            for path in self.epochs.recordings(wildcards)
+            if "{" not in path
+        ]
 
     def _scores(self, wildcards: Wildcards, name: str) -> str:
         return f"{self.unit(wildcards).folder}/scores/{wildcards.decoder}/{name}.parquet"

@@ -7,31 +7,45 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Collection
-from contextlib import suppress
+from contextlib import chdir, suppress
 from dataclasses import fields, is_dataclass
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from p300flow.errors import InputError
 from p300flow.files.storage import write_text
 from p300flow.workflow.runtime.lock import join_run
 
+STUDY_VARIABLE = "P300FLOW_STUDY"  # set by a run that shows its jobs' messages
+FOLDER_KEY = "p300flow_prefix"  # in the config of a module
 FAILURES = Path(".snakemake/p300flow/failures")
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 logger = logging.getLogger("p300flow")
 
 
+class Job(NamedTuple):
+    """A job that has yet to finish."""
+
+    rule: str
+    wildcards: dict[str, str]
+    arguments: dict[str, Any]  # its named inputs and its settings
+    inputs: list[str]
+    outputs: list[str]
+    why: str
+
+
 def stop(message: str) -> NoReturn:
     """End Snakemake, which would dress any exception, SystemExit too, as a traceback."""
+    logging.shutdown()  # the display gives the terminal back
     print(f"Error: {message}", file=sys.stderr, flush=True)
     sys.stdout.flush()
     os._exit(1)
 
 
 def disk_message(error: OSError, place: str) -> str:
-    mend = "Make room on the disk" if error.errno in NO_ROOM else "Check the disk"
-    return f"{error.filename or place}: {error.strerror or error}. {mend}, and run again."
+    remedy = "Make room on the disk" if error.errno in NO_ROOM else "Check the disk"
+    return f"{error.filename or place}: {error.strerror or error}. {remedy}, and run again."
 
 
 def _message_file(log: str) -> Path:
@@ -40,12 +54,28 @@ def _message_file(log: str) -> Path:
 
 def leave_message(log: str, message: str) -> None:
     """For the end of the run, which shows each message once."""
+    if STUDY_VARIABLE not in os.environ:
+        print(f"Error: {message}", file=sys.stderr, flush=True)
+        return
     try:
         write_text(_message_file(log), message)
     except OSError:
         print(f"Error: {message}", file=sys.stderr, flush=True)
         with suppress(OSError):
             _message_file(log).touch()  # an empty file, for "it was shown", may still fit
+
+
+def causes() -> list[str]:
+    """Why jobs of this run have failed so far, each cause once."""
+    messages = set()
+    for path in FAILURES.glob("[!.]*"):
+        with suppress(FileNotFoundError):  # a retry has taken it back
+            messages.add(path.read_text(encoding="utf-8"))
+    return [f"Error: {message}" for message in sorted(messages) if message]
+
+
+def has_said_why(log: str) -> bool:
+    return _message_file(log).exists()
 
 
 def _fail(log: str, message: str) -> NoReturn:
@@ -83,8 +113,22 @@ def _arguments(
 
 def run(stage: Callable[..., None], snakemake: Any) -> None:
     """Call `stage` with the job's named inputs, outputs and settings as its arguments."""
-    log, params = snakemake.log[0], snakemake.params
     files = dict(snakemake.input.items()) | dict(snakemake.output.items())
+    # Settings name results too, and know nothing of a module's prefix. So the job works inside it.
+    folder = snakemake.config.get(FOLDER_KEY, "")
+    log = _inside(folder, snakemake.log[0])
+    with chdir(folder or "."):
+        _run(stage, snakemake, {name: _inside(folder, own) for name, own in files.items()}, log)
+
+
+def _inside(folder: str, paths: Any) -> Any:
+    if not isinstance(paths, str):
+        return [_inside(folder, path) for path in paths]
+    return paths.removeprefix(folder) if paths.startswith(folder) else os.path.abspath(paths)
+
+
+def _run(stage: Callable[..., None], snakemake: Any, files: dict[str, Any], log: str) -> None:
+    params, outputs = snakemake.params, list(snakemake.output.keys())
     if snakemake.resources.get("gpu"):
         os.environ.setdefault("CUDA_VISIBLE_DEVICES", "0")  # a scheduler names its own
     try:
@@ -93,7 +137,7 @@ def run(stage: Callable[..., None], snakemake: Any) -> None:
         _open_log(log)
         logger.info("%s, threads: %d", snakemake.rule, snakemake.threads)
         values = files | params.get("settings", {}) | params.get("untracked", {})
-        stage(**_arguments(stage, values, list(snakemake.output.keys())))
+        stage(**_arguments(stage, values, outputs))
     except InputError as error:
         _fail(log, str(error))
     except OSError as error:
@@ -103,4 +147,4 @@ def run(stage: Callable[..., None], snakemake: Any) -> None:
     except Exception as error:
         logger.exception("Unexpected fault")
         _fail(log, f"{log}: an unexpected fault ({error!r}). Please report it with that log.")
-    logger.info("Wrote %s", ", ".join(snakemake.output))
+    logger.info("Wrote %s", ", ".join(str(files[name]) for name in outputs))

@@ -3,13 +3,14 @@
 import logging
 import os
 import shutil
-import sys
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
+from p300flow.errors import counted
 from p300flow.files.storage import SCRATCH_PREFIX, write_text
-from p300flow.workflow.runtime.job import FAILURES
+from p300flow.workflow.runtime.job import FAILURES, Job, causes
 from p300flow.workflow.runtime.partial import MISSING, PARTIAL, write_partial_tables
 
 SUMMARY = "results/summary.txt"
@@ -21,23 +22,19 @@ _UNFINISHED = (
     "The last run is still at work, or ended before it had made everything. The tables and the "
     "report may be absent, or be those of an earlier run. `p300flow run` completes them.\n"
 )
+_MODELS = ("*/*/*/models/*/decoder.npz", "blinks/*/*/*/models/*.json")
+_MOST_SUMMARY_LINES = 12
+_MOST_NAMES = 3
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """Snakemake says at length that a script failed; the job's own message says why."""
-    fields = record.__dict__
-    event = str(fields.get("event"))
-    if event == "group_error":
-        logs = "".join(f", with the log {log}" for log in fields["aux_logs"])
-        fields.update(event=None, msg=f"The group {fields['groupid']} failed{logs}", args=())
-    if event == "job_error" and fields.get("indent"):  # each of a group's jobs gets the blame
-        return False
-    if not any(FAILURES.glob("*")):
-        return True
-    if event == "job_error":
-        logs = ", ".join(fields.get("log", ()))
-        fields.update(event=None, msg=f"A job failed, with the log {logs}", args=())
-    return "CalledProcessError" not in str(record.msg)
+def _tell(lines: Sequence[str]) -> None:
+    """Through Snakemake's log, so that it comes after all else, and is kept."""
+    logging.getLogger("snakemake.logging").info("\n".join(lines), extra={"closing": True})
+
+
+def _some(names: Collection[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(sorted(names)[:_MOST_NAMES]) + f" and {more} more" * (more > 0)
 
 
 def clear_remains() -> None:
@@ -64,13 +61,27 @@ def begin() -> None:
     _mark(_UNFINISHED)
     FAILURES.mkdir(parents=True, exist_ok=True)  # while there is room
     shutil.rmtree(PARTIAL, ignore_errors=True)
-    logging.getLogger("snakemake.logging").addFilter(_is_news)
 
 
-def fail(dag: Any) -> None:
-    write_partial_tables(dag)
-    messages = {path.read_text(encoding="utf-8") for path in FAILURES.glob("[!.]*")}
-    lines = [f"Error: {message}" for message in sorted(messages) if message]
+def foretell(jobs: Sequence[Job]) -> None:
+    """For a dry run: a line for each reason, with the subjects, models and rules that it meets."""
+    groups: dict[str, list[Job]] = defaultdict(list)
+    for job in jobs:
+        groups[job.why].append(job)
+    lines = [f"A run would do {counted(len(jobs), 'job')}:"]
+    for why, own in sorted(groups.items(), key=lambda group: group[0] == "newer inputs"):
+        for kind in ("subject", "decoder", "model"):
+            if names := {job.wildcards[kind] for job in own if kind in job.wildcards}:
+                why += f"; {kind}{'s' * (len(names) > 1)} {_some(names)}"
+        rules = Counter(job.rule for job in own)
+        lines += [f"  {why}:", "    " + ", ".join(f"{r} ({n})" for r, n in sorted(rules.items()))]
+    if jobs:
+        _tell([*lines, "Nothing was run. With --verbose, it lists each job."])
+
+
+def fail(unfinished: Sequence[Job]) -> None:
+    write_partial_tables(unfinished)
+    lines = causes()
     lines.append("The run is not complete. Finished jobs are kept, and the next run goes on there.")
     if MISSING.exists():
         lines.append(f"Their rows are in {PARTIAL}, where {MISSING.name} lists what is left out.")
@@ -78,22 +89,37 @@ def fail(dag: Any) -> None:
         lines.append(f"The tables in {OUTDATED.parent} may be those of an earlier run.")
     with suppress(OSError):
         _mark("\n".join(lines) + "\n")
-    print("\n" + "\n".join(lines), file=sys.stderr, flush=True)
+    _tell(lines)
 
 
-def succeed(workflow: Any) -> None:
-    """Everything is up to date, but for what the study has stopped asking for."""
-    made = {path for job in workflow.dag.jobs for path in job.output}
-    possible = {path for rule in workflow.rules for path in rule.output}
+def _shortened(summary: str) -> list[str]:
+    """The first paragraph, those after it that fit, and the last, which counts the warnings."""
+    *paragraphs, last = Path(summary).read_text(encoding="utf-8").strip().split("\n\n")
+    lines: list[str] = []
+    for paragraph in map(str.splitlines, paragraphs):
+        if lines and len(lines + paragraph) > _MOST_SUMMARY_LINES:
+            lines.append(f"The rest of this summary is in {summary}.")
+            break
+        lines += paragraph
+    return lines + last.splitlines()
+
+
+def succeed(made: Collection[str], possible: Collection[str] = ()) -> None:
+    """Everything is up to date, but for what the study has stopped asking for.
+
+    Args:
+        made: the files that the study asks for.
+        possible: the outputs of all rules. Without them, nothing is called out of date.
+    """
     shutil.rmtree(PARTIAL, ignore_errors=True)
-    if left := sorted(filter(os.path.exists, possible - made)):
-        lines = ["The study no longer asks for these, so they may be outdated:", *left]
-        write_text(OUTDATED, "\n".join(lines) + "\n")
+    lines = [line for path in (SUMMARY, BLINK_SUMMARY) if path in made for line in _shortened(path)]
+    models = [str(path) for pattern in _MODELS for path in INCOMPLETE.parent.glob(pattern)]
+    unasked = [p for p in (*possible, *models) if possible and p not in made and os.path.exists(p)]
+    if left := sorted(path.removesuffix("/decoder.npz") for path in unasked):
+        heading = "The study no longer asks for these, so they may be out of date:"
+        write_text(OUTDATED, "\n".join([heading, *left]) + "\n")
+        lines.append(f"Warning: {heading.lower()} {_some(left)}. All are kept: see {OUTDATED}.")
     else:
         OUTDATED.unlink(missing_ok=True)
     INCOMPLETE.unlink(missing_ok=True)
-    for summary in (SUMMARY, BLINK_SUMMARY):
-        if summary in made:
-            print("\n" + Path(summary).read_text(encoding="utf-8"), end="", flush=True)
-    if REPORT in made:
-        print(f"\nThe report is {REPORT}.", flush=True)
+    _tell(["", *lines, *[f"The report is {REPORT}."] * (REPORT in made)])

@@ -1,14 +1,15 @@
 """After a failure, the tables of the jobs that did finish, in a folder of their own."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import compress
 from pathlib import Path
 from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from p300flow.errors import InputError
 from p300flow.files.storage import write_text
+from p300flow.workflow.runtime.job import Job
 
 PARTIAL = Path("results/tables.partial")  # no data set's folder can have this name
 MISSING = PARTIAL / "MISSING.txt"
@@ -19,30 +20,28 @@ _GATHERED = {
 }
 
 
-def _gather(job: Any, missing: set[str]) -> bool:
-    arguments = dict(job.input.items()) | job.params.settings
-    lists = _GATHERED[job.rule.name]
+def _gather(job: Job, missing: set[str]) -> bool:
+    arguments, lists = dict(job.arguments), _GATHERED[job.rule]
     for inputs, beside in lists.items():
         present = [path not in missing for path in arguments[inputs]]
         arguments |= {name: list(compress(arguments[name], present)) for name in (inputs, *beside)}
     if not arguments[next(iter(lists))]:
         return False
-    tables = [str(PARTIAL / Path(path).name) for path in job.output.tables]
+    tables = [str(PARTIAL / Path(path).name) for path in job.outputs if path.endswith(".tsv")]
     with TemporaryDirectory() as unused:  # a summary would compare means of different subjects
-        gather = resolve_name(f"p300flow.workflow.stages.{job.rule.name}:gather")
+        gather = resolve_name(f"p300flow.workflow.stages.{job.rule}:gather")
         gather(**arguments, tables=tables, summary=str(Path(unused, "summary")))
     return True
 
 
-def write_partial_tables(dag: Any) -> None:
+def write_partial_tables(unfinished: Sequence[Job]) -> None:
     """The files of an unfinished job are left out even if they exist, as they are outdated."""
-    unfinished = set(dag.needrun_jobs())
-    absent = {path for job in unfinished for path in job.output}
+    absent = {path for job in unfinished for path in job.outputs}
     left_out: list[str] = []
     with suppress(InputError, OSError):  # the run has its own error to show
         for job in unfinished:
-            missing = absent.intersection(job.input)
-            if job.rule.name in _GATHERED and missing and _gather(job, missing):
+            missing = absent.intersection(job.inputs)
+            if job.rule in _GATHERED and missing and _gather(job, missing):
                 left_out += missing
         if left_out:
             lines = ["These tables lack the rows from:", *sorted(left_out)]

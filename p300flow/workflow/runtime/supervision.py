@@ -3,101 +3,111 @@
 import hashlib
 import logging
 import os
+import signal
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from threading import Thread
+from pathlib import Path
+from threading import Thread, current_thread, main_thread
 from typing import Any
 
-import psutil
-import snakemake.workflow
 from snakemake.exceptions import WorkflowError
-from snakemake.scheduling.job_scheduler import JobScheduler
 
 from p300flow.errors import InputError
-from p300flow.workflow.runtime import outcome
-from p300flow.workflow.runtime.groups import group_short_jobs
-from p300flow.workflow.runtime.job import NO_ROOM, disk_message, leave_message, stop
+from p300flow.workflow.runtime import insides, outcome, workers
+from p300flow.workflow.runtime.job import NO_ROOM, STUDY_VARIABLE, disk_message, leave_message, stop
 from p300flow.workflow.runtime.lock import RUN_VARIABLE, join_run, sole_run
-from p300flow.workflow.runtime.records import Records, track_scripts_by_content
-from p300flow.workflow.runtime.workers import workers
-
-_STUDY_VARIABLE = "P300FLOW_STUDY"
-_exit_gracefully = JobScheduler.exit_gracefully
 
 
-def _on_sigterm(scheduler: Any, *_: object) -> None:
-    # Snakemake's handler takes a lock that the interrupted thread may hold, and then hangs.
-    Thread(target=_exit_gracefully, args=[scheduler], daemon=True).start()
-
-
-def _schedule_locally(workflow: Any) -> None:
-    # Each job would start a timer for the rate limit, and have every waiting job weighed again.
-    # Both make a study's time grow with the square of its size.
-    workflow.scheduling_settings.max_jobs_per_timespan = None
-    workflow.scheduling_settings.subsample = workflow.scheduling_settings.subsample or (
-        4 * workflow.cores
-    )
-    for name, amount in {"mem_mb": psutil.virtual_memory().total // 10**6, "gpu": 1}.items():
-        if workflow.global_resources.get(name).value is None:
-            workflow.register_resource(name, amount)
+def answer_sigterm_in_a_thread() -> None:
+    """Snakemake's handler takes a lock that the interrupted thread may hold, and then hangs."""
+    if callable(handler := signal.getsignal(signal.SIGTERM)) and current_thread() is main_thread():
+        signal.signal(
+            signal.SIGTERM, lambda *given: Thread(target=handler, args=given, daemon=True).start()
+        )
 
 
 @contextmanager
-def _whole_run(workflow: Any, study: str, local: bool) -> Iterator[None]:
-    with ExitStack() as stack:
-        os.environ[_STUDY_VARIABLE] = study
-        workflow.register_envvars(_STUDY_VARIABLE)
-        if workflow.execution_settings.lock:
-            stack.enter_context(sole_run())
-            workflow.register_envvars(RUN_VARIABLE)
-            outcome.clear_remains()
-        if local:
-            _schedule_locally(workflow)
-        else:
-            group_short_jobs(workflow)
+def _plain_errors() -> Iterator[None]:
+    logging.raiseExceptions = False  # a full disk must not bury its own message
+    try:
         yield
-        if any(job.rule.name == workflow.default_target for job in workflow.dag.targetjobs):
-            outcome.succeed(workflow)
+    except InputError as error:
+        stop(str(error))
+    except OSError as error:
+        stop(disk_message(error, os.getcwd()))
+    except WorkflowError as error:
+        if isinstance(cause := error.__context__, OSError) and cause.errno in NO_ROOM:
+            stop(disk_message(cause, os.getcwd()))  # Snakemake would blame the permissions
+        raise
 
 
-@contextmanager
-def _submitted_part(workflow: Any, study: str) -> Iterator[None]:
-    """A node reads the study anew, while the run records the settings that it started with."""
-    join_run()
-    if os.environ.get(_STUDY_VARIABLE, study) != study:
-        message = "the config or a sheet has changed since the run began. Run again."
-        leave_message("study", message)
-        raise InputError(message)
-    group_short_jobs(workflow)
-    yield
+class Supervisor:
+    """Make it in the Snakefile, once all rules are there.
 
+    Args:
+        namespace: the Snakefile's globals.
+        alone: the workflow is not part of another. If it is, only declared outputs are written.
+        described: its text says all that the study holds.
+    """
 
-def supervise(workflow: Any, *described: object) -> None:
-    """Call once all rules are there. The text of `described` says all that the study holds."""
-    study = hashlib.sha256(ascii(described).encode()).hexdigest()
-    execute = workflow.execute
-    snakemake.workflow.FilePersistence = Records
-    JobScheduler.exit_gracefully = _on_sigterm
-    track_scripts_by_content(workflow)
+    def __init__(self, namespace: dict[str, Any], alone: bool, *described: object) -> None:
+        workflow, self._described = namespace["workflow"], described
+        self._workflow, self._was_incomplete = workflow, outcome.INCOMPLETE.exists()
+        self._targets = list(map(str, namespace["rules"].all.input))
+        self._run: insides.Run | None = None
+        if lacking := insides.lacking():
+            print(
+                f"Warning: running as plain Snakemake, which is slower ({lacking[0]}).",
+                file=sys.stderr,
+            )
+            return
+        scripts = Path(namespace["HERE"], "scripts")
+        insides.use_workers(namespace, scripts)
+        insides.keep_strict_records(workflow, scripts, alone)
+        if alone:
+            self._run = insides.Run(workflow, scripts)
+            self._run.surround(self._execution)
 
-    def supervised(executor_plugin: Any, **settings: Any) -> None:
-        executor = executor_plugin.common_settings
-        logging.raiseExceptions = False  # a full disk must not bury its own message
-        try:
-            with ExitStack() as stack:
-                if not workflow.is_main_process:
-                    stack.enter_context(_submitted_part(workflow, study))
-                elif not executor.dryrun_exec:
-                    stack.enter_context(_whole_run(workflow, study, executor.local_exec))
-                stack.enter_context(workers())
-                execute(executor_plugin, **settings)
-        except InputError as error:
-            stop(str(error))
-        except OSError as error:
-            stop(disk_message(error, os.getcwd()))
-        except WorkflowError as error:
-            if isinstance(cause := error.__context__, OSError) and cause.errno in NO_ROOM:
-                stop(disk_message(cause, os.getcwd()))  # Snakemake would blame the permissions
-            raise
+    @contextmanager
+    def _execution(self) -> Iterator[None]:
+        run, study = self._run, hashlib.sha256(ascii(self._described).encode()).hexdigest()
+        assert run
+        with _plain_errors(), ExitStack() as stack:
+            if run.on_node:
+                join_run()
+                # A node reads the study anew, while the run records the settings it began with.
+                if os.environ.get(STUDY_VARIABLE, study) != study:
+                    message = "the config or a sheet has changed since the run began. Run again."
+                    leave_message("study", message)
+                    raise InputError(message)
+            elif not run.dry:
+                os.environ[STUDY_VARIABLE] = study
+                run.pass_to_nodes(STUDY_VARIABLE)
+                if run.locks:
+                    stack.enter_context(sole_run())
+                    run.pass_to_nodes(RUN_VARIABLE)
+                    outcome.clear_remains()
+            if run.on_node or not (run.local or run.dry):
+                run.group_short_jobs()
+            stack.callback(workers.dismiss)
+            yield
+            if run.dry:
+                outcome.foretell(list(run.unfinished()))
+            elif run.is_whole() and not run.on_node:
+                outcome.succeed(*run.outputs())
 
-    workflow.execute = supervised
+    def begin(self) -> None:
+        answer_sigterm_in_a_thread()
+        outcome.begin()
+
+    def succeed(self) -> None:
+        """A supervised run needs no hook for this. A plain one knows only its flags."""
+        asked = self._workflow.dag_settings
+        narrow = asked.targets or asked.until or asked.omit_from
+        # By itself, Snakemake may pass over the job at which the last run failed.
+        if not (self._run or narrow) and (asked.forceall or not self._was_incomplete):
+            outcome.succeed(self._targets)
+
+    def fail(self) -> None:
+        outcome.fail(list(self._run.unfinished()) if self._run else [])

@@ -1,10 +1,11 @@
 """A process that runs one job's script after another, and so imports each library once.
 
-Each line of its input names a script. It answers with a line if it can take another.
+It reads a script's path and its job from the run, and answers with a line if it can take another.
 """
 
-import json
+import gc
 import os
+import pickle
 import runpy
 import signal
 import sys
@@ -27,11 +28,11 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback on Ctrl-C
     answers = open(os.dup(sys.stdout.fileno()), "wb", buffering=0)  # noqa: SIM115
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    for line in sys.stdin:
-        search_path = list(sys.path)
+    gc.set_threshold(50_000)  # the libraries' many objects are slow to search, and all alive
+    while sys.stdin.buffer.peek():  # type: ignore[union-attr]
+        script, job = pickle.load(sys.stdin.buffer)
         with warnings.catch_warnings():  # or a warning would show in the first job's log alone
-            runpy.run_path(json.loads(line), run_name="__main__")
-        sys.path[:] = search_path
+            runpy.run_path(script, {"snakemake": job}, "__main__")
         sys.stdout.flush()
         if not _can_go_on():
             return

@@ -1,15 +1,12 @@
 """Hand scripts to workers that stay alive, since most jobs take less time than their imports."""
 
-import json
+import atexit
 import os
+import pickle
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from queue import Empty, LifoQueue
-
-import snakemake.script
-from snakemake.script import PythonScript
+from types import SimpleNamespace
 
 from p300flow.workflow.runtime.job import leave_message
 
@@ -39,40 +36,27 @@ def _take() -> subprocess.Popen[bytes]:
     except Empty:
         command = [sys.executable, "-P", "-m", "p300flow.workflow.runtime.worker"]
         pipe = subprocess.PIPE
-        worker = subprocess.Popen(command, 0, stdin=pipe, stdout=pipe, env=os.environ | _ONE_THREAD)
+        worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | _ONE_THREAD)
     return worker
 
 
-def _run(script: str, log: str) -> None:
+def run(script: str, job: SimpleNamespace) -> None:
+    """Run a script, which sees `job` as `snakemake`. Raises CalledProcessError if it fails."""
     worker = _take()
     assert worker.stdin and worker.stdout
-    worker.stdin.write(json.dumps(script).encode() + b"\n")
+    worker.stdin.write(pickle.dumps((script, job)))
+    worker.stdin.flush()
     if worker.stdout.readline():
         _idle.put(worker)
     elif worker.wait():
         if message := _SIGNALS.get(-worker.returncode):
-            leave_message(log, message.format(log=log))
+            leave_message(job.log[0], message.format(log=job.log[0]))
         raise subprocess.CalledProcessError(worker.returncode, script)
 
 
-class _Script(PythonScript):
-    def execute_script(self, fname: str, edit: bool = False) -> None:
-        surroundings = (self.conda_env, self.container_img, self.env_modules, self.bench_record)
-        if self.threads > 1 or any(surroundings):
-            super().execute_script(fname, edit)
-        else:
-            _run(fname, self.log[0])
-
-
-@contextmanager
-def workers() -> Iterator[None]:
-    """A job of several threads, or with an environment of its own, still gets its own process."""
-    snakemake.script.PythonScript = _Script
-    try:
-        yield
-    finally:
-        snakemake.script.PythonScript = PythonScript
-        while not _idle.empty():
-            worker = _idle.get()
-            worker.kill()  # it has nothing to lose, and unloading its libraries would take time
-            worker.communicate()
+@atexit.register
+def dismiss() -> None:
+    while not _idle.empty():
+        worker = _idle.get()
+        worker.kill()  # it has nothing to lose, and unloading its libraries would take time
+        worker.communicate()

@@ -1,0 +1,175 @@
+"""A logger plugin for Snakemake: a display on a terminal, and a few plain lines in a log."""
+
+import logging
+import sys
+from collections import Counter
+from time import monotonic
+from typing import Any
+
+from snakemake_interface_logger_plugins.base import LogHandlerBase
+
+from p300flow.errors import counted
+from p300flow.workflow.runtime.job import causes, has_said_why
+
+# By the beginnings of the rules' names. Any other rule is a stage by itself.
+_STAGES = {
+    "recordings": ("download", "unpack", "simulate", "epoch"),
+    "channels": ("select_",),
+    "networks": ("plots", "test_plots", "pngs", "train_network", "explain"),
+    "decoders": ("fit", "score", "cross_validate", "out_of_fold", "pool", "calibration_curve"),
+    "decisions": ("calibrate", "solve_", "export_program", "decide"),
+    "blinks": ("blink_",),
+    "tables": ("tables",),
+    "report": ("report",),
+}
+# Said while a run is set up, or of a failure whose cause is shown in its place.
+_CHATTER = (
+    "Assuming ",
+    "Building DAG",
+    "host: ",
+    "Complete log",
+    "Exiting because a job",
+    "CalledProcessError",
+    "At least one job did not",
+)
+_NEWS = ("Nothing to be done", "Creating conda", "Will exit after", "Terminating", "Trying to rest")
+_LINES_IN_A_LOG = 3
+_LONGEST_SILENCE_S = 600
+
+
+def _stage(rule: str) -> str:
+    return next((stage for stage, starts in _STAGES.items() if rule.startswith(starts)), rule)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+class Tally:
+    """How far a run is. `jobs` has the number of jobs of each rule."""
+
+    def __init__(self, jobs: dict[str, int], now: float) -> None:
+        self.jobs, self.done, self.began = Counter(jobs), Counter[str](), now
+        self._running: dict[int, tuple[str, float]] = {}
+        self._seconds: dict[str, float] = dict.fromkeys(jobs, 0.0)
+
+    def start(self, job: int, rule: str, now: float) -> None:
+        self._running[job] = rule, now
+
+    def finish(self, job: int, now: float) -> None:
+        rule, began = self._running.pop(job, ("all", now))
+        if rule != "all":
+            self.done[rule] += 1
+            self.jobs[rule] = max(self.jobs[rule], self.done[rule])  # a checkpoint adds jobs
+            self._seconds[rule] = self._seconds.get(rule, 0) + now - began
+
+    def stages(self) -> dict[str, tuple[int, int]]:
+        """Each stage's finished jobs, and all of them."""
+        found = dict.fromkeys(_STAGES, (0, 0))
+        for rule, n_jobs in self.jobs.items():
+            done, total = found.get(_stage(rule), (0, 0))
+            found[_stage(rule)] = done + self.done[rule], total + n_jobs
+        return {stage: counts for stage, counts in found.items() if counts[1]}
+
+    def seconds_left(self, now: float) -> float | None:
+        """A job takes as long as those of its rule have, or else as the mean job."""
+        if not (spent := sum(self._seconds.values())):
+            return None
+        means = {rule: self._seconds[rule] / n_done for rule, n_done in self.done.items()}
+        usual = spent / self.done.total()
+        waiting = sum(n * means.get(rule, usual) for rule, n in (self.jobs - self.done).items())
+        return waiting * (now - self.began) / spent
+
+    def line(self, now: float) -> str:
+        left, head = self.seconds_left(now), f"{self.done.total()} of {self.jobs.total()} jobs done"
+        return f"{head}, about {duration(left)} left" if left else head
+
+
+class LogHandler(LogHandlerBase):
+    """Snakemake's own log file still gets every message."""
+
+    writes_to_stream = has_filter = has_formatter = True
+    writes_to_file = needs_rulegraph = False
+
+    def __post_init__(self) -> None:
+        self._tally: Tally | None = None
+        self._bars: Any = None
+        self._shown: set[str] = set()
+        self._executing, self._n_lines, self._last_line = False, 0, monotonic()
+
+    def _say(self, text: str) -> None:
+        print(text, file=sys.stderr, flush=True)  # the display puts it above itself
+
+    def _begin(self, stats: dict[str, int], now: float) -> None:
+        jobs = {rule: n for rule, n in stats.items() if rule not in ("all", "total")}
+        self._tally = Tally(jobs, now)
+        stages = self._tally.stages()
+        if not sys.stderr.isatty():
+            counts = ", ".join(f"{stage} {total}" for stage, (_, total) in stages.items())
+            self._say(f"Running {counted(sum(jobs.values()), 'job')}: {counts}.")
+            return
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress
+
+        columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), "{task.fields[note]}")
+        self._bars = Progress(*columns, console=Console(stderr=True), refresh_per_second=2)
+        self._rows = {name: self._bars.add_task(name, note="") for name in (*stages, "in all")}
+        self._advance(self._tally, now)
+        self._bars.start()
+
+    def _advance(self, tally: Tally, now: float) -> None:
+        done, total = tally.done.total(), tally.jobs.total()
+        if self._bars:
+            left = tally.seconds_left(now)
+            note = f"about {duration(left)} left" if left else ""
+            self._bars.update(self._rows["in all"], completed=done, total=total, note=note)
+            for stage, (own, out_of) in tally.stages().items():
+                if stage in self._rows:
+                    self._bars.update(self._rows[stage], completed=own, total=out_of)
+        elif done < total:
+            share = done * (_LINES_IN_A_LOG + 1) // total
+            if share > self._n_lines or now - self._last_line > _LONGEST_SILENCE_S:
+                self._n_lines, self._last_line = share, now
+                self._say(f"{tally.line(now)}.")
+
+    def _show_failure(self, what: str, logs: list[str]) -> None:
+        for cause in causes():
+            if cause not in self._shown:
+                self._shown.add(cause)
+                self._say(cause)
+        if not any(map(has_said_why, logs)):
+            self._say(f"{what} failed" + "".join(f", with the log {log}" for log in logs))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        fields, text, now = record.__dict__, str(record.msg), monotonic()
+        event = str(fields.get("event") or "")
+        if fields.get("closing"):
+            self.close()
+            lines = [line for line in text.split("\n") if line not in self._shown]
+            print(*lines, sep="\n", flush=True)
+        elif event == "workflow_started":
+            self._executing = True
+        elif event == "run_info" and not (self._tally or self.common_settings.dryrun):
+            self._begin(fields["stats"], now)
+        elif event == "job_info" and self._tally:
+            self._tally.start(fields["jobid"], fields["rule_name"], now)
+        elif event == "job_finished" and self._tally:
+            self._tally.finish(fields["job_id"], now)
+            self._advance(self._tally, now)
+        elif event == "group_error":
+            self._show_failure(f"The group {fields['groupid']}", fields["aux_logs"])
+        elif event == "job_error":
+            if not fields.get("indent"):  # each of a group's jobs gets the blame
+                self._show_failure(f"A job of {fields['rule_name']}", fields["log"])
+        elif event in ("", "error"):
+            news = record.levelno > logging.INFO or not self._executing or text.startswith(_NEWS)
+            if news and not any(words in text for words in _CHATTER):
+                self._say(text)
+
+    def close(self) -> None:
+        if self._bars:
+            self._bars.stop()
+            self._bars = None
+        super().close()
