@@ -4,17 +4,12 @@ from pkgutil import resolve_name
 from typing import Any
 
 # Loaded on first use, so that a job imports only what it needs.
-_PUBLIC = {
-    "BLDA": "decoders.linear.blda",
-    "MSVM": "decoders.linear.svm",
-    "SVM": "decoders.linear.svm",
-    "SWLDA": "decoders.linear.swlda",
-    "Auto": "decoders.linear.auto",
-    "ToeplitzLDA": "decoders.linear.toeplitz",
-    "WaveletBLDA": "decoders.wavelets.wavelet_blda",
-    "XdawnTS": "decoders.riemannian.xdawn",
-    "InputError": "errors",
-} | dict.fromkeys(("read", "epoch", "fit", "save", "load", "spell"), "api")
+_ESTIMATORS = ("Auto", "BLDA", "MSVM", "SVM", "SWLDA", "ToeplitzLDA", "WaveletBLDA", "XdawnTS")
+_PUBLIC = (
+    {"InputError": "errors"}
+    | dict.fromkeys(_ESTIMATORS, "decoders.estimators")
+    | dict.fromkeys(("read", "epoch", "fit", "save", "load", "spell"), "api")
+)
 __all__ = sorted(_PUBLIC)
 
 

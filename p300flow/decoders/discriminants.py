@@ -1,6 +1,7 @@
 """The arithmetic that decoders share: AUC, scaling, covariances and Bayesian ridge regression."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,13 +9,17 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError
 
 _FLAT = 1e-7  # of a channel's own offset: what float32 rounding leaves of a constant
-
 _TINY = 1e-12
 _LEAST, _LEAST_IF_WIDE, _MOST = 1e-6, 0.1, 1e4  # of the ridge, in the scatter's mean eigenvalue
 
 
 def auc(scores: Array, is_target: Array) -> float:
-    """The chance that a target outscores a non-target, ties counting half; NaN without both."""
+    """The chance that a target outscores a non-target, ties counting half; NaN without both.
+
+    Args:
+        scores: (flashes,)
+        is_target: (flashes,) of bool.
+    """
     targets, others = scores[is_target], np.sort(scores[~is_target])
     if len(targets) == 0 or len(others) == 0:
         return np.nan
@@ -22,31 +27,31 @@ def auc(scores: Array, is_target: Array) -> float:
     return float(beaten.mean() / (2 * len(others)))
 
 
+def _factors(mean: Array, spread: Array) -> Array:
+    live = spread > _FLAT * np.abs(mean)
+    if not live.any():
+        raise InputError("every channel is flat in the calibration characters. Check the file.")
+    return live / np.where(live, spread, 1)
+
+
 def channel_scales(epochs: Array) -> tuple[Array, Array]:
-    """The mean of each channel, and the factor that standardises it; 0 for a flat one."""
+    """Of (flashes, channels, times): each channel's mean, and the factor that standardises it,
+    which is 0 for a flat one."""
     mean, spread = np.zeros((2, epochs.shape[1]))
     for place in range(epochs.shape[1]):  # one at a time, to spare memory
         mean[place] = epochs[:, place].mean(dtype=np.float64)
         spread[place] = epochs[:, place].std(dtype=np.float64)
-    live = spread > _FLAT * np.abs(mean)
-    if not live.any():
-        raise InputError("every channel is flat in the calibration characters. Check the file.")
-    return mean, live / np.where(live, spread, 1)
-
-
-def class_residuals(features: Array, targets: Array) -> tuple[Array, Array, Array]:
-    """Each flash less its class's mean; the difference of the means; and their midpoint."""
-    target, other = features[targets].mean(axis=0), features[~targets].mean(axis=0)
-    return (
-        features - np.where(targets[:, None], target, other),
-        target - other,
-        (target + other) / 2,
-    )
+    return mean, _factors(mean, spread)
 
 
 def block_toeplitz(covariance: Array, shape: tuple[int, ...]) -> Array:
     """Average over all pairs of times that are equally far apart, and taper linearly with that
-    distance (Sosulski and Tangermann 2022). The result stays positive semidefinite."""
+    distance (Sosulski and Tangermann 2022). The result stays positive semidefinite.
+
+    Args:
+        covariance: (features, features), where the features are `shape` laid flat.
+        shape: (channels, times)
+    """
     n_channels, n_times = shape
     blocks = covariance.reshape(n_channels, n_times, n_channels, n_times)
     sums = [np.trace(blocks, -lag, axis1=1, axis2=3) for lag in range(1 - n_times, n_times)]
@@ -67,25 +72,80 @@ def matrix_power(symmetric: Array, power: float) -> Array:
 
 @dataclass(frozen=True)
 class Moments:
-    """All that a regression on BLDA's labels needs of (flashes, features)."""
+    """All that a regression on two classes needs of (flashes, features).
 
-    scatter: Array  # of the centred features
-    products: Array  # with the labels
-    total: float  # the labels' sum of squares
+    Attributes:
+        scatter: (features, features), of the centred features.
+        target_sum: (features,), the sum of the centred features over the targets.
+        mean: (features,)
+        n: The number of flashes, of which `n_targets` are targets.
+    """
+
+    scatter: Array
+    target_sum: Array
     mean: Array
     n: int
+    n_targets: int
 
     @classmethod
     def of(cls, features: Array, targets: Array) -> "Moments":
-        n = len(targets)
-        labels = np.where(targets, n / targets.sum(), -n / (~targets).sum())  # their mean is 0
-        mean = features.mean(axis=0)
+        """From (flashes, features), and (flashes,) of bool."""
+        mean = features.mean(axis=0, dtype=np.float64)
         centred = features - mean
-        return cls(centred.T @ centred, centred.T @ labels, float(labels @ labels), mean, n)
+        return cls(centred.T @ centred, targets @ centred, mean, len(targets), int(targets.sum()))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Moments"]) -> "Moments":
+        """Of the flashes of all `parts`. Nothing is subtracted, so no precision is lost."""
+        sizes, n_targets = np.array([(part.n, part.n_targets) for part in parts]).T
+        means = np.array([part.mean for part in parts])
+        mean = sizes @ means / sizes.sum()
+        shifts = means - mean
+        scatter = sum((part.scatter for part in parts), (shifts.T * sizes) @ shifts)
+        target_sum = sum((part.target_sum for part in parts), n_targets @ shifts)
+        return cls(scatter, target_sum, mean, int(sizes.sum()), int(n_targets.sum()))
+
+    @property
+    def total(self) -> float:
+        """The sum of squares of BLDA's labels: n / targets and -n / non-targets, of mean 0."""
+        return self.n**3 / (self.n_targets * (self.n - self.n_targets))
+
+    @property
+    def products(self) -> Array:
+        """Of each feature with those labels; n times the difference of the class means."""
+        return self.target_sum * (self.total / self.n)
+
+    @property
+    def midpoint(self) -> Array:
+        """Halfway between the class means."""
+        return (
+            self.mean + self.target_sum * (1 / self.n_targets - 1 / (self.n - self.n_targets)) / 2
+        )
 
     def only(self, kept: Array) -> "Moments":
+        """Of the features at these places."""
         scatter = self.scatter[np.ix_(kept, kept)]
-        return Moments(scatter, self.products[kept], self.total, self.mean[kept], self.n)
+        return Moments(scatter, self.target_sum[kept], self.mean[kept], self.n, self.n_targets)
+
+    def mapped(self, linear: Callable[[Array], Array]) -> "Moments":
+        """Of the features after a `linear` map from (rows, features) to (rows, ...)."""
+
+        def flat(rows: Array) -> Array:
+            return linear(rows).reshape(len(rows), -1)
+
+        target_sum, mean = flat(np.array([self.target_sum, self.mean]))
+        return replace(self, scatter=flat(flat(self.scatter).T), target_sum=target_sum, mean=mean)
+
+    def channel_scales(self, n_channels: int) -> tuple[Array, Array]:
+        """As `channel_scales` of the epochs whose samples these features are."""
+        means, within = self.mean.reshape(n_channels, -1), np.diag(self.scatter) / self.n
+        variance = within.reshape(n_channels, -1).mean(axis=1) + means.var(axis=1)
+        return means.mean(axis=1), _factors(means.mean(axis=1), np.sqrt(variance))
+
+    def standardised(self, mean: Array, scale: Array) -> "Moments":
+        """Of (features - mean) x scale, without the features whose scale is 0."""
+        scaled = replace(self, mean=self.mean - mean).mapped(lambda rows: rows * scale)
+        return scaled if scale.all() else scaled.only(np.flatnonzero(scale))
 
 
 def evidence_update(gamma: float, norm: float, residual: float, moments: Moments) -> float:
@@ -106,7 +166,14 @@ def evidence_update(gamma: float, norm: float, residual: float, moments: Moments
 def bayesian_ridge(
     moments: Moments, tolerance: float = 1e-6, max_iterations: int = 500
 ) -> tuple[Array, float]:
-    """The weights, and the ridge: the prior's precision alpha over the noise's precision beta."""
+    """Ridge regression whose strength maximises the evidence (Hoffmann et al. 2008).
+
+    Args:
+        tolerance: The relative change of the ridge at which to stop.
+
+    Returns:
+        The weights (features,), and the ridge: the prior's precision over the noise's.
+    """
     eigenvalues, basis = np.linalg.eigh(moments.scatter)
     eigenvalues = eigenvalues.clip(0)
     projections = basis.T @ moments.products

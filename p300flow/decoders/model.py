@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, fields
+from importlib import import_module
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,29 +11,26 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.files.storage import Format, atomic
 from p300flow.recordings.epochs import Features
+from p300flow.study.settings.decoders import DECODERS
 
 MODEL = Format("model", 2)
 MODEL_FILE = "decoder.npz"
 FAILED = -np.inf  # the score of an average that has no working model
 
-# A file names only a kind. It can never name code to run.
-_KINDS = {
-    "hyperplane": "p300flow.decoders.model:Hyperplane",
-    "left_out": "p300flow.decoders.model:LeftOut",
-    "tangent": "p300flow.decoders.riemannian.xdawn:TangentModel",
-    "hist": "p300flow.decoders.plots.hist:HistModel",
-    "plot_networks": "p300flow.decoders.networks.vgg_model:PlotNetworks",
-    "plotnet": "p300flow.decoders.networks.plotnet_model:PlotNetModel",
-}
+_kinds: dict[str, type["Model"]] = {}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC):
-    """A subclass's fields are arrays and plain JSON values."""
+    """A fitted decoder. A subclass names its `kind`, and has arrays and plain JSON as fields."""
 
     kind: ClassVar[str]
     features: Features
     training: dict[str, Any]  # how it was fitted
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls) and _kinds.setdefault(cls.kind, cls) is not cls:
+            raise TypeError(f"two models are of the kind {cls.kind}")
 
     @abstractmethod
     def score(self, data: Array, n_averaged: int = 1) -> Array:
@@ -53,6 +50,7 @@ class Model(ABC):
 
 
 def save_model(path: str | Path, model: Model) -> None:
+    """Write an NPZ file with no pickle in it, and beside it any other files of the model."""
     own = {f.name: getattr(model, f.name) for f in fields(model) if f.compare}
     features = asdict(own.pop("features"))
     arrays: dict[str, Any] = {k: v for k, v in own.items() if isinstance(v, np.ndarray)}
@@ -63,14 +61,25 @@ def save_model(path: str | Path, model: Model) -> None:
 
 
 def read_model_header(path: str | Path) -> dict[str, Any]:
+    """All of a model but its arrays: `kind`, `training`, and the fields of its `Features`."""
     with MODEL.opening(path), open(path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
         return MODEL.loads(str(arrays["header"]), path)
 
 
+def _kind(header: dict[str, Any]) -> type[Model]:
+    """A file names only a kind, which is looked for in the registry's own modules. It can never
+    name code to run."""
+    for name in sorted(DECODERS, key=lambda name: name != header["training"].get("decoder")):
+        if header["kind"] not in _kinds:
+            import_module(DECODERS[name].estimator.partition(":")[0])
+    return _kinds[header["kind"]]
+
+
 def load_model(path: str | Path) -> Model:
+    """Open what `save_model` wrote, with this release or an earlier one."""
     header = read_model_header(path)
     with MODEL.opening(path), np.load(path, allow_pickle=False) as arrays:
-        kind: type[Model] = resolve_name(_KINDS[header["kind"]])
+        kind = _kind(header)
         stored: dict[str, Any] = header | dict(arrays) | {"features": Features.from_json(header)}
         model = kind(**{f.name: stored[f.name] for f in fields(kind) if f.compare})
     return model.beside(Path(path).parent)

@@ -1,12 +1,14 @@
 """`auto`: structured discriminants at two time resolutions, blended or chosen."""
 
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from sklearn.metrics import roc_auc_score
 
 from p300flow.arrays import Array
-from p300flow.decoders.estimator import LinearDecoder
+from p300flow.decoders.decoder import LinearDecoder, TrainingSet
+from p300flow.decoders.description import Description
+from p300flow.decoders.discriminants import Moments, auc
 from p300flow.decoders.linear.structured import Statistics
 from p300flow.decoders.model import Hyperplane
 from p300flow.paradigm.schedule import character_folds
@@ -22,14 +24,19 @@ def _decimations(n_channels: int, n_times: int) -> list[int]:
     return [finest] + ([2 * finest] if n_times // (2 * finest) >= _FEWEST_TIMES else [])
 
 
-def _members(epochs: Array, targets: Array) -> tuple[list[dict[str, Any]], Array]:
+def _decimated(averaging: Array, features: Array) -> Array:
+    return features.reshape(len(features), -1, len(averaging)) @ averaging
+
+
+def _members(moments: Moments, shape: tuple[int, int]) -> tuple[list[dict[str, Any]], Array]:
     """Each member with its share of a blend, and its weights, scaled to scores of unit spread."""
-    n_times, members, weights = epochs.shape[2], [], []
-    decimations = _decimations(*epochs.shape[1:])
+    n_times, members, weights = shape[1], [], []
+    decimations = _decimations(*shape)
     for k in decimations:
         averaging = np.eye(-(-n_times // k))[np.arange(n_times) // k]
         averaging /= averaging.sum(axis=0)
-        statistics = Statistics.of(epochs @ averaging, targets)
+        coarse = moments if k == 1 else moments.mapped(partial(_decimated, averaging))
+        statistics = Statistics.of(coarse, (shape[0], averaging.shape[1]))
         low_rank = min(0.5, 2 * statistics.scarcity)
         for method, share in (("separable_prior", 1 - low_rank), ("low_rank", low_rank)):
             own = getattr(statistics, method)()
@@ -43,11 +50,12 @@ def _members(epochs: Array, targets: Array) -> tuple[list[dict[str, Any]], Array
 
 
 class Auto(LinearDecoder):
-    """`members_` records what went into the hyperplane.
+    """Up to four hyperplanes, which `members_` records.
 
-    `choose` takes the one member with the best cross-validated AUC, over folds of `groups`,
-    here the characters from 0, or else of consecutive flashes. `clip_sd` limits artifacts in
-    the training epochs.
+    Args:
+        combine: `blend` adds them. `choose` takes the one with the best cross-validated AUC, over
+            folds of `groups`, here the characters from 0, or else of consecutive flashes.
+        clip_sd: Clip the training epochs at this many standard deviations, against artifacts.
     """
 
     def __init__(
@@ -56,33 +64,37 @@ class Auto(LinearDecoder):
         self.combine = combine
         self.clip_sd = clip_sd
 
-    @staticmethod
-    def _best(epochs: Array, targets: Array, characters: Array) -> int | None:
-        areas = []
-        for training, _ in character_folds(characters.max() + 1, _CHOICE_FOLDS):
-            own = np.isin(characters, training)
+    def describe(self) -> Description:
+        text = f"linear discriminants with structured covariances (combined by `{self.combine}`)"
+        return Description(text)
+
+    @property
+    def takes_moments(self) -> bool:
+        return self.combine == "blend" and not self.clip_sd
+
+    def _clipped(self, training: TrainingSet) -> Array:
+        limit = self.clip_sd or np.inf
+        return training.features.clip(-limit, limit)
+
+    def _best(self, training: TrainingSet) -> int | None:
+        features, targets, areas = self._clipped(training), training.targets, []
+        characters = np.arange(len(targets)) if training.groups is None else training.groups
+        for places, _ in character_folds(characters.max() + 1, _CHOICE_FOLDS):
+            own = np.isin(characters, places)
             if all(len(set(targets[side])) == 2 for side in (own, ~own)):
-                scores = (
-                    _members(epochs[own], targets[own])[1] @ epochs[~own].reshape(sum(~own), -1).T
-                )
-                areas.append([roc_auc_score(targets[~own], member) for member in scores])
+                weights = _members(Moments.of(features[own], targets[own]), training.shape)[1]
+                areas.append([auc(features[~own] @ member, targets[~own]) for member in weights])
         return int(np.mean(areas, axis=0).argmax()) if areas else None
 
-    def _solve(self, features: Array, targets: Array, groups: Array | None) -> tuple[Array, float]:
-        epochs = features.reshape(-1, *self.shape_)
-        if self.clip_sd:
-            epochs = epochs.clip(-self.clip_sd, self.clip_sd)
-        self.members_, weights = _members(epochs, targets)
-        characters = np.arange(len(epochs)) if groups is None else groups
-        if (
-            self.combine == "choose"
-            and (best := self._best(epochs, targets, characters)) is not None
-        ):
+    def _solve(self, training: TrainingSet) -> tuple[Array, float]:
+        moments = training.moments
+        learnt = Moments.of(self._clipped(training), training.targets) if self.clip_sd else moments
+        self.members_, weights = _members(learnt, training.shape)
+        if self.combine == "choose" and (best := self._best(training)) is not None:
             self.members_ = [m | {"share": float(i == best)} for i, m in enumerate(self.members_)]
         blend = np.array([member["share"] for member in self.members_]) @ weights
-        scores = features @ blend
-        return blend, float(-(scores[targets].mean() + scores[~targets].mean()) / 2)
+        return blend, float(-moments.midpoint @ blend)
 
-    def fit_model(self, epochs: Epochs) -> Hyperplane:
-        self.fit(epochs.data, epochs.schedule.flashes["target"], epochs.schedule.rows)
+    def fit_model(self, epochs: Epochs, moments: Moments | None = None) -> Hyperplane:
+        self._fit(epochs.data, epochs.schedule.flashes["target"], epochs.schedule.rows, moments)
         return self._hyperplane(epochs, tables={"blends": self.members_})

@@ -3,8 +3,9 @@
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.decoders.decoder import LinearDecoder, TrainingSet
+from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import Moments, bayesian_ridge, matrix_power
-from p300flow.decoders.estimator import LinearDecoder
 from p300flow.decoders.linear.pool import Pool
 from p300flow.decoders.model import Hyperplane
 from p300flow.errors import InputError
@@ -31,22 +32,34 @@ def _prior_covariance(weights: Array) -> Array:
 class Pooled(LinearDecoder):
     """Aligns the channels by whitening, then takes the posterior mean of the weights.
 
-    `prior_weights` is (members, channels, times), each the `aligned_coef_` of a fit without any.
+    Args:
+        prior_weights: (members, channels, times), each the `aligned_coef_` of a fit without any.
+        use_labels: Without them, the weights are the members' mean.
     """
 
     def __init__(self, prior_weights: Array | None = None, use_labels: bool = True) -> None:
         self.prior_weights = prior_weights
         self.use_labels = use_labels
 
-    def _solve(self, features: Array, targets: Array, groups: Array | None) -> tuple[Array, float]:
-        epochs = features.reshape(-1, *self.shape_)
-        covariance = np.einsum("nct,ndt->cd", epochs, epochs) / epochs[:, 0].size
+    def describe(self) -> Description:
+        return Description(
+            "a linear decoder whose prior is that of other subjects, after whitening"
+        )
+
+    @property
+    def takes_moments(self) -> bool:
+        return True
+
+    def _solve(self, training: TrainingSet) -> tuple[Array, float]:
+        own, shape, live = training.moments, training.shape, training.live
+        squares = own.scatter / own.n + np.outer(own.mean, own.mean)
+        covariance = np.einsum("ctdt->cd", squares.reshape(shape * 2)) / shape[1]
         whitening = matrix_power(covariance + _ALIGNMENT_RIDGE * np.eye(len(covariance)), -0.5)
-        moments = Moments.of((whitening @ epochs).reshape(len(epochs), -1), targets)
+        moments = own.mapped(lambda rows: whitening @ rows.reshape(-1, *shape))
         if self.prior_weights is None:
             weights = bayesian_ridge(moments)[0]
         else:
-            members = self.prior_weights[:, self.live_]
+            members = self.prior_weights[:, live]
             weights = members.mean(axis=0).ravel()
             if self.use_labels:
                 prior, noise = _prior_covariance(members), _UNEXPLAINED * moments.total / moments.n
@@ -54,17 +67,24 @@ class Pooled(LinearDecoder):
                     prior @ moments.scatter + noise * np.eye(len(weights)),
                     prior @ (moments.products - moments.scatter @ weights),
                 )
-        self.aligned_coef_ = np.zeros((len(self.live_), self.shape_[1]))
-        self.aligned_coef_[self.live_] = weights.reshape(self.shape_)
-        return whitening @ weights.reshape(self.shape_), float(-moments.mean @ weights)
+        self.aligned_coef_ = np.zeros(training.epochs.shape[1:])
+        self.aligned_coef_[live] = weights.reshape(shape)
+        return whitening @ weights.reshape(shape), float(-moments.mean @ weights)
 
     def fit_model(
-        self, epochs: Epochs, pool: Pool | None = None, use_labels: bool = True
+        self,
+        epochs: Epochs,
+        moments: Moments | None = None,
+        pool: Pool | None = None,
+        use_labels: bool = True,
     ) -> Hyperplane:
+        """`pool` is without this subject, as from `pool_aids`."""
         if pool is None:
             raise InputError("`pooled` needs a pool. Give the path of one that a study has saved.")
         self.use_labels, self.prior_weights = use_labels, pool.only(epochs.features).weights
         targets = epochs.schedule.flashes["target"]
-        self.fit(epochs.data, targets if self.use_labels else np.arange(len(targets)) % 2)
+        if not use_labels:
+            targets, moments = np.arange(len(targets)) % 2, None
+        self._fit(epochs.data, targets, None, moments)
         subjects = list(dict.fromkeys(member["subject"] for member in pool.members))
         return self._hyperplane(epochs, pool=subjects)

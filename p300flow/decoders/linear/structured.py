@@ -30,10 +30,10 @@ class Statistics:
     difference_noise: float  # the variance of `difference`, as a share of `within`
 
     @classmethod
-    def of(cls, epochs: Array, targets: Array) -> "Statistics":
-        n, shape = len(epochs), (epochs.shape[1], epochs.shape[2])
-        moments = Moments.of(epochs.reshape(n, -1), targets)
-        difference, balance = moments.products / n, float(targets.mean() * (1 - targets.mean()))
+    def of(cls, moments: Moments, shape: tuple[int, int]) -> "Statistics":
+        """From the moments of features that are `shape` (channels, times) laid flat."""
+        n = moments.n
+        difference, balance = moments.products / n, n / moments.total
         within = moments.scatter / n - balance * np.outer(difference, difference)
         ridge = float(np.clip(bayesian_ridge(moments)[1] / n, 1e-6, 1e3))
         stationary = block_toeplitz(within, shape)
@@ -44,7 +44,8 @@ class Statistics:
         return solve(covariance, difference.ravel(), assume_a="pos").reshape(self.shape)
 
     def separable_prior(self) -> Array:
-        """Refit with a prior that favours the channel patterns and time courses of the last fit."""
+        """Weights (channels, times), refitted with a prior that favours the channel patterns and
+        time courses of the last fit."""
         lean, (n_channels, n_times) = min(1.0, self.scarcity), self.shape
         weights = self._weights(lean, 0.5 * self.ridge * np.eye(len(self.within)), self.difference)
         distances = np.subtract.outer(np.arange(n_times), np.arange(n_times))
@@ -59,7 +60,8 @@ class Statistics:
         return weights
 
     def low_rank(self) -> Array:
-        """Keep only those components of the response that stand out from its own noise."""
+        """Weights (channels, times), from only those components of the response that stand out
+        from its own noise."""
         n_channels, n_times = self.shape
         blocks = self.within.reshape(self.shape * 2)
         spatial = np.einsum("atbt->ab", blocks) / n_times + 1e-3 * np.eye(n_channels)

@@ -4,16 +4,22 @@ import warnings
 from typing import Any, Literal
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.svm import LinearSVC
 
 from p300flow.arrays import Array
-from p300flow.decoders.estimator import LinearDecoder
+from p300flow.decoders.decoder import LinearDecoder, TrainingSet
+from p300flow.decoders.description import PAPERS, Description
 from p300flow.errors import InputError
 
+_FAN = {
+    "fan": "Fan RE, Chang KW, Hsieh CJ, Wang XR, Lin CJ (2008). LIBLINEAR: a library for large "
+    "linear classification. Journal of Machine Learning Research 9, 1871-1874."
+}
 
-def solved(solver: LinearSVC, *data: Any, **weights: Any) -> LinearSVC:
+
+def solved(solver: Any, *data: Any, **weights: Any) -> Any:
     """Fit, and word the solver's warning in terms of our settings."""
+    from sklearn.exceptions import ConvergenceWarning
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         solver.fit(*data, **weights)
@@ -44,7 +50,14 @@ class SVM(LinearDecoder):
         self.max_iterations = max_iterations
         self.random_state = random_state
 
-    def _solve(self, features: Array, targets: Array, groups: Array | None) -> tuple[Array, float]:
+    def describe(self) -> Description:
+        loss = self.loss.replace("_", " ")
+        return Description(f"a linear SVM with {loss} loss and C = {self.c:g} @fan", _FAN)
+
+    def _solve(self, training: TrainingSet) -> tuple[Array, float]:
+        from sklearn.svm import LinearSVC
+
+        features, targets = training.features, training.targets
         # With many features the flashes are nearly separable, and the primal solver crawls.
         dual = self.loss == "hinge" or 4 * features.shape[1] > len(features)
         solver = LinearSVC(
@@ -77,8 +90,18 @@ class MSVM(LinearDecoder):
         self.max_iterations = max_iterations
         self.random_state = random_state
 
-    def _solve(self, features: Array, targets: Array, groups: Array | None) -> tuple[Array, float]:
-        if groups is None or len(groups) != len(features):
+    def describe(self) -> Description:
+        text = f"the M-SVM with C1 = {self.c:g} and C2 = {self.difference_weight:g} C1 @bianchi"
+        return Description(text, PAPERS)
+
+    def _solve(self, training: TrainingSet) -> tuple[Array, float]:
+        from sklearn.svm import LinearSVC
+
+        features, targets, groups = training.features, training.targets, training.groups
+        if groups is None:
+            warnings.warn("without `groups`, M-SVM has no differences and is svm_l1", stacklevel=4)
+            groups = np.arange(len(features))
+        if len(groups) != len(features):
             raise InputError("M-SVM needs `groups`: one number for each level of each repetition.")
         groups = np.unique(groups, return_inverse=True)[1]
         if np.bincount(groups[targets]).max() > 1:

@@ -1,126 +1,152 @@
-"""`plotnet`: a small convolutional network on the plots of single flashes."""
+"""`plotnet`: a small convolutional network on the plots of single flashes. Its layers are written
+once, for NumPy to score and TensorFlow to train.
 
-import logging
+The plot is the area between a wave and its zero line, positive values downwards. A column is one
+sample. The pixel in which the trace ends is as grey as it is covered, so the plot keeps heights to
+a 255th of a pixel.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.decoders.discriminants import matrix_power
-from p300flow.decoders.linear.structured import Statistics
-from p300flow.decoders.networks.backend import keras, start, tf
-from p300flow.decoders.networks.plotnet_model import PlotNetModel, Plotter, branches, robust_scales
+from p300flow.decoders.decoder import Decoder
+from p300flow.decoders.description import Description
+from p300flow.decoders.model import Model
 from p300flow.decoders.networks.record import table_rows
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 from p300flow.study.settings.networks import PlotNetKeys
 
-logger = logging.getLogger(__name__)
-
-_BATCHES_AN_EPOCH, _BATCH, _WIDTH = 20, 128, 5
-_DECAY = {"dense": 0.1, "spatial": 0.01, "temporal": 0.01, "readout": 0.01}
-
+_FLAT = 1e-7  # of a channel's own offset: what float32 rounding leaves of a constant
+_SD_PER_MAD = 1.4826
+_PIXELS_AT_ONCE = 2_000_000
+_WEIGHTS = ("mean", "dense", "whitening", "spatial", "temporal", "offsets", "readout", "biases")
 # It trains for a fixed time on all calibration characters, and so has no validation.
 _NOT_VALIDATED = dict.fromkeys(("validation_loss", "validation_accuracy", "validation_auc"))
 
 
-def _whitener(scatter: Array) -> Array:
-    padding = 1e-3 * np.trace(scatter) / len(scatter)
-    return matrix_power(scatter + padding * np.eye(len(scatter)), -0.5)
+def robust_scales(epochs: Array) -> tuple[Array, Array]:
+    """Each channel's median, and the factor that gives it a standard deviation of 1 without
+    regard to artifacts; 0 for a flat channel."""
+    centres = np.median(epochs, axis=(0, 2)).astype(np.float64)
+    deviations = [np.median(np.abs(epochs[:, at] - centre)) for at, centre in enumerate(centres)]
+    spreads = _SD_PER_MAD * np.array(deviations)
+    live = spreads > _FLAT * np.abs(centres)
+    return centres, live / np.where(live, spreads, 1)
 
 
-def _whiteners(ink: Array, targets: Array) -> list[Any]:
-    """Of all features together, of the channels, and of the times. Weights are learnt behind
-    these, since EEG is so correlated that gradient descent would otherwise take far longer."""
-    n, n_channels, n_times = ink.shape
-    spreads = ink.std(axis=(0, 2))
-    scales = (spreads > 0) / np.where(spreads > 0, spreads, 1)
-    unit = ink * scales[:, None]
-    known = Statistics.of(unit, targets)
-    lean = min(0.9, 2 * known.scarcity)
-    covariance = lean * known.stationary + (1 - lean) * known.within
-    whole = matrix_power(covariance + known.ridge * np.eye(len(covariance)), -0.5)
-    channels = _whitener(np.tensordot(unit, unit, ((0, 2), (0, 2))) / (n * n_times))
-    rows = (channels @ unit).reshape(-1, n_times)
-    matrices = (
-        np.repeat(scales, n_times)[:, None] * whole,
-        scales[:, None] * channels,
-        _whitener(rows.T @ rows / (n * n_channels)),
-    )
-    return [tf.constant(matrix, tf.float32) for matrix in matrices]
+def draw_areas(waves: Array, height: int) -> Array:
+    """(..., channels, times), where 1 is the edge, to uint8 (..., channels, height, times).
+
+    A flash that does not fit is shrunk in all channels alike. Clipping would leave a different
+    part of an artifact in each, which no spatial filter could then cancel.
+    """
+    waves = np.nan_to_num(waves.astype(np.float32))
+    waves = waves / np.maximum(1, np.abs(waves).max(axis=(-2, -1), keepdims=True))
+    levels = np.rint(waves * (255 * height / 2)).astype(np.int16)[..., None, :]
+    starts = 255 * np.arange(height // 2, dtype=np.int16)[:, None]
+    halves = [(-levels - starts[::-1]).clip(0, 255), (levels - starts).clip(0, 255)]
+    return np.concatenate(halves, axis=-2).astype(np.uint8)
 
 
-def _variables(shape: tuple[int, ...], n_filters: int, rng: np.random.Generator) -> dict[str, Any]:
-    n_channels, n_times = shape
-    first = {
-        "dense": np.zeros(n_channels * n_times),
-        "spatial": rng.normal(0, 0.3 / np.sqrt(n_channels), (n_channels, n_filters)),
-        "temporal": rng.normal(0, 0.2, (_WIDTH, n_filters)) + np.eye(_WIDTH)[_WIDTH // 2, :, None],
-        "offsets": np.zeros(n_filters),
-        "readout": np.zeros((n_filters, n_times)),
-        "biases": np.zeros(2),
-    }
-    return {name: tf.Variable(values, dtype=tf.float32) for name, values in first.items()}
+def ink_kernel(height: int) -> Array:
+    """The kernel, one column tall, that reads a plot's height from its ink."""
+    return (np.repeat([-1, 1], height // 2) / (255 * height / 2)).astype(np.float32)
 
 
-def train(
-    ink: Array, targets: Array, settings: PlotNetKeys, seed: int
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The weights for `branches`, and the network's record. `ink` is what `read_ink` gives."""
-    start(seed)
-    rng, mean = np.random.default_rng(seed), ink.mean(axis=0)
-    whole, channels, times = _whiteners((ink - mean).astype(np.float64), targets)
-    learnt = _variables(mean.shape, settings.filters, rng)
-    n_steps = settings.epochs * _BATCHES_AN_EPOCH
-    rate = keras.optimizers.schedules.CosineDecay(settings.learning_rate, n_steps)
-    optimizer = keras.optimizers.Adam(rate, beta_2=0.99)
-    optimizer.build(list(learnt.values()))
-    labels = np.repeat([0, 1], _BATCH // 2).astype(np.float32)
-
-    def weights() -> dict[str, Any]:
-        return learnt | {
-            "mean": tf.constant(mean),
-            "whitening": times,
-            "dense": tf.reshape(tf.linalg.matvec(whole, learnt["dense"]), mean.shape),
-            "spatial": channels @ learnt["spatial"],
-        }
-
-    def step(batch: Any, kept: Any) -> Any:
-        # Each branch has a loss of its own, so that they err apart and their mean gains.
-        with tf.GradientTape() as tape:
-            logits = branches(tf, weights(), batch, kept)
-            losses = [tf.nn.sigmoid_cross_entropy_with_logits(labels, own) for own in logits]
-            decay = sum(c * tf.reduce_sum(learnt[name] ** 2) for name, c in _DECAY.items())
-            total = tf.reduce_mean(sum(losses)) + decay
-        variables = list(learnt.values())
-        optimizer.apply_gradients(zip(tape.gradient(total, variables), variables, strict=True))
-        return sum(logits) / 2
-
-    compiled, curve = tf.function(step, autograph=False), []
-    classes = [np.flatnonzero(targets == side) for side in (False, True)]
-    for epoch in range(1, settings.epochs + 1):
-        margins = []
-        for _ in range(_BATCHES_AN_EPOCH):
-            batch = ink[np.concatenate([rng.choice(own, _BATCH // 2) for own in classes])]
-            kept = rng.random((settings.filters, _BATCH, ink.shape[2])) >= settings.dropout
-            logits = compiled(batch, kept / np.float32(1 - settings.dropout)).numpy()
-            margins.append(logits * (2 * labels - 1))
-        loss, accuracy = np.logaddexp(0, -np.array(margins)).mean(), np.mean(np.array(margins) > 0)
-        logger.info(
-            "Epoch %d of %d: loss %.4f, accuracy %.3f.", epoch, settings.epochs, loss, accuracy
-        )
-        if not np.isfinite(loss):
-            raise InputError("the training of plotnet has diverged. Lower its `learning_rate`.")
-        curve.append({"epoch": epoch, "loss": float(loss), "accuracy": float(accuracy)})
-    record = {"curve": curve, "n_parameters": sum(int(tf.size(own)) for own in learnt.values())}
-    return {name: own.numpy() for name, own in weights().items()}, record
+def read_ink(xp: ModuleType, images: Any) -> Any:
+    """The first layer: (plots, channels, height, times) to (plots, channels, times)."""
+    return xp.einsum("ncht,h->nct", images, ink_kernel(images.shape[2]))
 
 
-class PlotNet:
+def branches(xp: ModuleType, weights: Mapping[str, Any], ink: Any, kept: Any = 1.0) -> list[Any]:
+    """The logits of the dense and of the convolutional branch. `kept` is the mask of dropout."""
+    ink = ink - weights["mean"]
+    n_times, width = ink.shape[2], weights["temporal"].shape[0]
+    shifts = np.array([np.eye(n_times, k=width // 2 - k) for k in range(width)], np.float32)
+    filters = weights["whitening"] @ xp.einsum("kf,kst->fst", weights["temporal"], shifts)
+    mixed = xp.einsum("cf,nct->fnt", weights["spatial"], ink)
+    maps = mixed @ filters + weights["offsets"][:, None, None]
+    active = xp.where(maps > 0, maps, xp.exp(xp.minimum(maps, 0)) - 1)  # ELU
+    return [
+        xp.einsum("nct,ct->n", ink, weights["dense"]) + weights["biases"][0],
+        xp.einsum("fnt,ft->n", active * kept, weights["readout"]) + weights["biases"][1],
+    ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plotter:
+    """Draws all flashes of a subject to one scale."""
+
+    height: int
+    centres: Array  # of each channel
+    gains: Array  # which take each channel to the plot's edge at 1
+
+    def scaled(self, waves: Array) -> Array:
+        return (waves - self.centres[:, None]) * self.gains[:, None]
+
+    def plots(self, waves: Array) -> Array:
+        return draw_areas(self.scaled(waves), self.height)
+
+    def ink(self, waves: Array) -> Array:
+        """`read_ink` of their plots, a few at a time to spare memory."""
+        chunks = np.array_split(waves, waves.size * self.height // _PIXELS_AT_ONCE + 1)
+        return np.concatenate([read_ink(np, self.plots(c).astype(np.float32)) for c in chunks])
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlotNetModel(Plotter, Model):
+    kind = "plotnet"
+    mean: Array  # (channels, times)
+    dense: Array  # (channels, times)
+    whitening: Array  # (times, times)
+    spatial: Array  # (channels, filters)
+    temporal: Array  # (width, filters)
+    offsets: Array  # (filters)
+    readout: Array  # (filters, times)
+    biases: Array  # of the two branches
+
+    def _logits(self, xp: ModuleType, ink: Any) -> Any:
+        dense, convolved = branches(xp, {name: getattr(self, name) for name in _WEIGHTS}, ink)
+        return (dense + convolved) / 2
+
+    def score(self, data: Array, n_averaged: int = 1) -> Array:
+        return self._logits(np, self.ink(data).astype(np.float64))
+
+    def picture(self, wave: Array) -> Array:
+        """The plots of one (channels, times), enlarged to fill them, for people."""
+        scaled = self.scaled(wave)
+        return draw_areas(0.9 * scaled / (np.abs(scaled).max() or 1), 4 * self.height)
+
+    def drivers(self, waves: Array, usual: Array, count: int) -> Array:
+        """What each column of pixels adds to the mean score of `waves`, against `usual` ones, as
+        (channels, columns)."""
+        from p300flow.decoders.networks.backend import tf
+        from p300flow.decoders.networks.explaining import column_drivers
+
+        def score(pixels: Any) -> Any:
+            return self._logits(tf, read_ink(tf, pixels))
+
+        return column_drivers(score, self.plots(waves), self.plots(usual))
+
+
+class PlotNet(Decoder):
+    """It takes the keys of `PlotNetKeys`, and the seed of its training."""
+
     def __init__(self, random_state: int = 0, **settings: Any) -> None:
         self.seed, self.settings = random_state, PlotNetKeys(**settings)
 
+    def describe(self) -> Description:
+        return Description("a small convolutional network on filled plots of the epochs")
+
     def fit_model(self, epochs: Epochs) -> PlotNetModel:
+        from p300flow.decoders.networks.plotnet_training import train
+
         targets = epochs.schedule.flashes["target"] == 1
         if targets.all() or not targets.any():
             raise InputError(

@@ -12,13 +12,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.decoders.decoder import Decoder
+from p300flow.decoders.description import PAPERS, Description
 from p300flow.decoders.model import FAILED
-from p300flow.decoders.networks.record import Record, table_rows
+from p300flow.decoders.networks.record import ARCHITECTURES, Record, table_rows
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.model import AverageModel
 from p300flow.errors import InputError
 from p300flow.files.storage import atomic, sha256
 from p300flow.recordings.epochs import Epochs
+from p300flow.study.settings.networks import PaperNetworkKeys
 
 if TYPE_CHECKING:
     from p300flow.decoders.networks.vgg import Scorer
@@ -154,9 +157,26 @@ def failures(networks: list[Record]) -> list[str]:
     ]
 
 
-class TrainedNetworks:
-    def __init__(self, architecture: str, size: int, range_sd: float, **_: Any) -> None:
-        self.architecture, self.size, self.range_sd = architecture, size, range_sd
+class TrainedNetworks(Decoder):
+    """Gathers the networks that `train_network` jobs have trained.
+
+    Args:
+        architecture: A name in `ARCHITECTURES`.
+        settings: The keys of `PaperNetworkKeys`.
+    """
+
+    def __init__(self, architecture: str, **settings: Any) -> None:
+        self.architecture, self.settings = architecture, PaperNetworkKeys(**settings)
+
+    def describe(self) -> Description:
+        sizes, keys = ARCHITECTURES[self.architecture], self.settings
+        channels = ", one channel at a time" if sizes.per_channel else " of all channels together"
+        return Description(
+            f"a {len(sizes.filters)}-block convolutional network on {keys.size} x {keys.size} "
+            f"plots of averaged epochs{channels}, trained by Adam at a rate of "
+            f"{keys.learning_rate:g} for at most {keys.epochs} passes @ail",
+            PAPERS,
+        )
 
     def fit_model(
         self, epochs: Epochs, networks: list[Record], folder: Path | None = None
@@ -181,7 +201,7 @@ class TrainedNetworks:
         return PlotNetworks(
             **shared,
             architecture=self.architecture,
-            size=self.size,
-            range_sd=self.range_sd,
+            size=self.settings.size,
+            range_sd=self.settings.range_sd,
             networks=[{name: network[name] for name in kept} for network in networks],
         ).beside(folder)

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.decoders.decoder import Decoder
+from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.model import FAILED
 from p300flow.decoders.plots.averages import (
@@ -23,8 +25,11 @@ from p300flow.recordings.epochs import Epochs
 from p300flow.study.settings.networks import HistKeys
 
 _CELLS, _ORIENTATIONS, _CAP = 4, 8, 0.2
-
-_CHUNK = 1024
+_CHUNK = 1024  # plots drawn at a time
+_SOURCES = {
+    "ramele": "Ramele R, Villar AJ, Santos JM (2019). Histogram of gradient orientations of signal "
+    "plots applied to P300 detection. Frontiers in Computational Neuroscience 13."
+}
 
 
 def _unit(vectors: Array) -> Array:
@@ -70,7 +75,7 @@ def cosine_distances(these: Array, those: Array) -> Array:
     return 1 - _unit(these) @ _unit(those).T
 
 
-def describe(waves: Array, times_s: list[float], settings: HistKeys) -> Array:
+def _described(waves: Array, times_s: list[float], settings: HistKeys) -> Array:
     """(averages, times) to (averages, 128)."""
     canvas = Canvas.for_hist(times_s, settings.pixels_per_sd)
     centre = canvas.height // 2, settings.patch_x
@@ -100,14 +105,23 @@ class HistModel(AverageModel):
         place, settings = self.features.channels.index(str(channel)), HistKeys(**self.settings)
         if self.failed[place, self.repetitions.index(count)]:
             return np.full(len(waves), FAILED)
-        own = describe(waves[:, place], self.features.times_s, settings)
+        own = _described(waves[:, place], self.features.times_s, settings)
         templates = self.templates[place, self.template_counts == count]
         return closeness(cosine_distances(own, templates), settings.neighbours)
 
 
-class Hist:
+class Hist(Decoder):
+    """Templates for each channel and number of repetitions. It takes the keys of `HistKeys`."""
+
     def __init__(self, **settings: Any) -> None:
         self.settings = HistKeys(**settings)
+
+    def describe(self) -> Description:
+        return Description(
+            "histograms of the gradient orientations in plots of averaged epochs, matched to their "
+            f"{self.settings.neighbours} nearest templates @ramele",
+            _SOURCES,
+        )
 
     def _validation_auc(self, described: Array, index: Array, is_template: Array) -> float:
         """Each character against the templates of the others; NaN if all plots look alike."""
@@ -141,7 +155,7 @@ class Hist:
             characters_to_learn_from(index, count)
         templates, areas = [], np.empty((len(channels), len(counts)))
         for place in range(len(channels)):
-            described = describe(waves[:, place], times_s, settings)
+            described = _described(waves[:, place], times_s, settings)
             templates.append(described[is_template].astype(np.float32))
             for column, count in enumerate(counts):
                 own = index["count"] == count

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.decoders.decoder import LinearDecoder, TrainingSet
+from p300flow.decoders.description import PAPERS, Description
 from p300flow.decoders.discriminants import Moments, bayesian_ridge
-from p300flow.decoders.estimator import LinearDecoder
+from p300flow.decoders.linear.blda import HOFFMANN
 from p300flow.decoders.model import Hyperplane
 from p300flow.decoders.wavelets.features import (
     Fold,
@@ -36,6 +38,12 @@ class WaveletBLDA(LinearDecoder):
 
     Choosing among several `drop_shares` needs the characters, and so `fit_model`; `fit` alone
     takes their median.
+
+    Args:
+        sampling_rate: Of the epochs, in Hz.
+        wavelet, top_hz, n_details: As for `wavelet_basis`.
+        drop_shares: The shares of the weakest coefficients to try dropping.
+        folds, n_averaged: The folds of that trial, and the repetitions averaged in it.
     """
 
     _schedule: Schedule | None = None
@@ -58,14 +66,21 @@ class WaveletBLDA(LinearDecoder):
         self.folds = folds
         self.n_averaged = n_averaged
 
-    def _solve(self, features: Array, targets: Array, groups: Array | None) -> tuple[Array, float]:
+    def describe(self) -> Description:
+        return Description(
+            f"Bayesian linear discriminant analysis @hoffmann of {self.wavelet} wavelet "
+            f"coefficients up to about {self.top_hz:g} Hz @perseh",
+            HOFFMANN | PAPERS,
+        )
+
+    def _solve(self, training: TrainingSet) -> tuple[Array, float]:
         if self.sampling_rate is None:
             raise InputError("WaveletBLDA needs the `sampling_rate` of its epochs.")
-        n_channels, n_times = self.shape_
+        (n_channels, n_times), targets = training.shape, training.targets
         basis = wavelet_basis(
             n_times, self.sampling_rate, self.wavelet, self.top_hz, self.n_details
         )
-        coefficients = (features.reshape(-1, n_times) @ basis).reshape(len(features), -1)
+        coefficients = (training.features.reshape(-1, n_times) @ basis).reshape(len(targets), -1)
         self.share_, self.share_scores_ = float(np.median(self.drop_shares)), []
         if self._schedule is not None and len(self.drop_shares) > 1:
             folds = validation_folds(coefficients, self._schedule, self.folds, self.n_averaged)
@@ -83,7 +98,7 @@ class WaveletBLDA(LinearDecoder):
         self.n_coefficients_ = len(weights)
         return weights.reshape(n_channels, -1) @ basis.T, float(-moments.mean @ weights[kept])
 
-    def fit_model(self, epochs: Epochs) -> Hyperplane:
+    def fit_model(self, epochs: Epochs, moments: Moments | None = None) -> Hyperplane:
         self.sampling_rate, self._schedule = epochs.features.sampling_rate, epochs.schedule
         model = super().fit_model(epochs)
         self._schedule = None

@@ -1,5 +1,6 @@
 """The registry of decoders, with the settings of each."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, Self
 
@@ -106,8 +107,10 @@ class Msv16Settings(Msv16Keys, DecoderSettings):
 
 @dataclass(frozen=True)
 class DecoderEntry:
+    """All that planning a study knows of a decoder. The rest is in the decoder's own file."""
+
     estimator: str  # "module:Class", so that planning a study imports no numerical library
-    settings: type[DecoderSettings]
+    settings: type[DecoderSettings] = DecoderSettings
     arguments: dict[str, Any] = field(default_factory=dict)
     preprocessing: dict[str, Any] = field(default_factory=dict)  # where its defaults differ
     seeded: bool = False
@@ -115,6 +118,11 @@ class DecoderEntry:
     averages: bool = False  # it scores averages of repetitions, and no single flash
     needs_levels: bool = False  # as every decoder of averages does
     network: bool = False  # it runs in TensorFlow, and is explained
+
+    def arguments_from(self, settings: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of the decoder's constructor, from its `decoder_settings` as plain JSON."""
+        for_the_study = {*DecoderSettings.model_fields, "pool"}
+        return self.arguments | {k: v for k, v in settings.items() if k not in for_the_study}
 
 
 _IN = "p300flow.decoders."

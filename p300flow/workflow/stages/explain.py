@@ -8,7 +8,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.model import LeftOut, load_model
-from p300flow.decoders.networks.plotnet_model import PlotNetModel
+from p300flow.decoders.networks.plotnet import PlotNetModel
 from p300flow.decoders.networks.vgg_model import PlotNetworks
 from p300flow.decoders.plots.averages import averages_of, counts_to_score
 from p300flow.decoders.training import with_channels

@@ -3,13 +3,12 @@
 import numpy as np
 
 from p300flow.decoders.linear.pool import Pool, join_pools, read_pool, write_pool
+from p300flow.decoders.linear.pooled import Pooled
 from p300flow.errors import located
 from p300flow.recordings.epochs import read_epochs
 
 
 def summarise(epochs: str, summary: str, names: dict[str, str]) -> None:
-    from p300flow.decoders.linear.pooled import Pooled  # joining has no use for scikit-learn
-
     own = read_epochs(epochs).attended()
     flashes, rows = own.schedule.flashes, own.schedule.rows
     with located(own.schedule.characters[0].file):

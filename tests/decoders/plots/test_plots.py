@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from p300flow.decoders.networks.plotnet_model import draw_areas, ink_kernel, robust_scales
+from p300flow.decoders.networks.plotnet import draw_areas, ink_kernel, robust_scales
 from p300flow.decoders.plots.averages import (
     averages_of,
     clean_averages,

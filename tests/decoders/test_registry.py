@@ -1,0 +1,48 @@
+"""What every decoder in the registry owes to the rest of the product."""
+
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from planted import planted
+
+from p300flow.decoders.description import describe
+from p300flow.decoders.linear.blda import BLDA
+from p300flow.decoders.model import load_model, save_model
+from p300flow.errors import InputError
+from p300flow.study.settings.decoders import DECODERS
+
+
+def test_each_describes_itself_and_one_key_is_one_source():
+    references = {}
+    for name, entry in DECODERS.items():
+        found = describe(name, entry.settings().model_dump(mode="json"))
+        assert len(found.text.split()) > 3 and "{" not in found.text
+        for key in re.findall(r"@(\w+)", found.text):
+            assert references.setdefault(key, found.sources[key]) == found.sources[key]
+    assert describe("svm_l1", {"c": 0.5}).text.startswith(
+        "a linear SVM with hinge loss and C = 0.5"
+    )
+
+
+def test_describing_loads_no_heavy_library():
+    script = (
+        "import sys\n"
+        "from p300flow.decoders.description import DECODERS, describe\n"
+        "[describe(name, {}) for name in DECODERS]\n"
+        "print({'tensorflow', 'sklearn', 'pyriemann'} & {*sys.modules})"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_a_file_cannot_name_code(tmp_path):
+    save_model(path := tmp_path / "decoder.npz", BLDA().fit_model(planted([1, 0], 2)))
+    arrays = dict(np.load(path))
+    named = {"kind": "this:s", "training": {"decoder": "this:s"}}
+    np.savez(path, **arrays | {"header": json.dumps(json.loads(str(arrays["header"])) | named)})
+    with pytest.raises(InputError, match="not a readable model"):
+        load_model(path)
+    assert "this" not in sys.modules
