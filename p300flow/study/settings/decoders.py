@@ -159,6 +159,7 @@ DECODERS = {
     ),
     "xdawn_ts": DecoderEntry(_IN + "riemannian.xdawn:XdawnTS", XdawnSettings, {}, _FINE),
     "toeplitz_lda": DecoderEntry(_IN + "linear.toeplitz:ToeplitzLDA", ToeplitzSettings, {}, _FINE),
+    "shrinkage_lda": DecoderEntry(_IN + "linear.shrinkage:ShrinkageLDA"),
     "auto": DecoderEntry(_IN + "linear.auto:Auto", AutoSettings, {}, _AUTO),
     "pooled": DecoderEntry(_IN + "linear.pooled:Pooled", PooledSettings, pooled=True),
 }
