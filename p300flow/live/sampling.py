@@ -1,0 +1,39 @@
+"""Which samples of a signal make a model's epoch, at the model's rate or at another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from p300flow.arrays import Array
+from p300flow.recordings.epochs import Features
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """An epoch is `weights.T @ filtered[onset + start : onset + stop]`.
+
+    Attributes:
+        weights: (samples, times). They decimate, and interpolate where the rates differ.
+    """
+
+    start: int
+    weights: Array
+
+    @property
+    def stop(self) -> int:
+        return self.start + len(self.weights)
+
+    @classmethod
+    def of(cls, features: Features, rate: float) -> "Sampling":
+        """For a signal of `rate` Hz."""
+        k = round(features.recorded_rate / features.sampling_rate)
+        around = (np.arange(k) - (k - 1) / 2) / features.recorded_rate
+        wanted = np.add.outer(features.times_s, around)
+        start = round(wanted.min() * rate)
+        if np.isclose(rate, features.recorded_rate, rtol=1e-5):
+            return cls(start, np.repeat(np.eye(len(wanted)) / k, k, axis=0))
+        from scipy.interpolate import CubicSpline
+
+        times = np.arange(start, round(wanted.max() * rate + 1)) / rate
+        spline = CubicSpline(times, np.eye(len(times)))
+        return cls(start, spline(wanted.clip(times[0], times[-1])).mean(axis=1).T)
