@@ -58,6 +58,7 @@ rule report:
     output:
         page="results/report.html",
         figures=directory("results/figures"),
+        paper=[directory(f"results/papers/{plan.config.paper}")] if plan.config.paper else [],
         summaries=expand(
             "results/tables/{name}.tsv", name=REPORT_COLUMNS if plan.study.units else []
         ),

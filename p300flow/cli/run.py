@@ -95,7 +95,7 @@ def _show_progress(options: Namespace) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    gc.set_threshold(200_000)  # a plan is millions of objects, all in use: a third of its time
+    gc.set_threshold(200_000)  # a large plan is millions of objects, and all are in use
     with _deferred("pandas"):  # the SLURM plugin imports it for a report
         from snakemake.cli import args_to_api
     from snakemake.exceptions import WorkflowError
@@ -118,3 +118,5 @@ def main(arguments: list[str]) -> int:
         return 0 if args_to_api(options, parser) else 1
     except WorkflowError as error:  # an executor lacks a setting
         raise InputError(str(error)) from None
+    finally:
+        gc.freeze()  # or Python would search them all once more before it ends

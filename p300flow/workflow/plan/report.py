@@ -16,10 +16,8 @@ from p300flow.workflow.plan.speller import Plan
 Wildcards = Any
 Values = dict[str, Any]
 
-_PAGE_FILES = [
-    Path(__file__).parents[2] / "reporting" / "page" / f"page.{end}"
-    for end in ("html", "css", "js")
-]
+_REPORTING = Path(__file__).parents[2] / "reporting"
+_PAGE_FILES = sorted([*_REPORTING.glob("page/page.*"), *_REPORTING.glob("papers/*.tsv")])
 PICTURES = "/figures.json"
 
 

@@ -188,6 +188,19 @@ def _restore_dates(records: Any) -> None:
     probe.rename(_DATE_PROBE / str(probe.stat().st_mtime_ns))
 
 
+def _save_time(workflow: Any) -> None:
+    """None of these changes a result, so each is left out where it does not fit."""
+    with suppress(AttributeError):  # it imports pandas, to see that no setting is a data frame
+        records = workflow.persistence
+        records._serialize_param_pandas = records._serialize_param_builtin
+    with suppress(AttributeError):  # it reads each job's script, to see that it is there
+        checks = workflow.dag.dag_processors
+        checks[:] = [check for check in checks if type(check).__name__ != "ScriptProcessor"]
+    with suppress(AttributeError):  # it inspects every function again for every job
+        common, rules = resolve_name("snakemake.common"), resolve_name("snakemake.rules")
+        common.get_function_params = rules.get_function_params = cache(common.get_function_params)
+
+
 def keep_strict_records(workflow: Any, scripts: Path, alone: bool) -> None:
     """With any persistence backend, pass no output of ours that nothing vouches for.
 
@@ -199,14 +212,11 @@ def keep_strict_records(workflow: Any, scripts: Path, alone: bool) -> None:
 
     def prepare_strictly(*arguments: Any, **named: Any) -> None:
         prepare(*arguments, **named)
-        records = workflow.persistence
         _tighten(workflow, cache(partial(_script, scripts=scripts)))
         if alone:
             with suppress(PermissionError):  # only a file's owner may set its date
-                _restore_dates(records)
-            # Or it imports pandas, only to see that no setting is a data frame.
-            with suppress(AttributeError):
-                records._serialize_param_pandas = records._serialize_param_builtin
+                _restore_dates(workflow.persistence)
+            _save_time(workflow)
 
     def waive(paths: list[Path]) -> None:
         for path in paths:
