@@ -102,7 +102,7 @@ class ReportPlan:
             "names": self.blinks.units[BLINK_UNIT.format(**dict(wildcards.items()))].names,
             "models": self.config.blink_models,
             "metric": self.config.blink_settings.metric,
-            "published": self.config.blink_settings.published,
+            "published": self.config.paper == "rusanu",
         }
 
     def unit_files(self, wildcards: Wildcards) -> list[str]:
