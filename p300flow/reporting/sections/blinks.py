@@ -55,7 +55,7 @@ def _unscored_table(windows: list[Row]) -> Table:
 def _published_table(published: list[Row]) -> Table:
     def shown(row: Row, side: str) -> str:
         if "accuracy" in row["quantity"]:
-            return number(row[side], ".2%")
+            return number(row[side], ".3%")
         return row[side] if isinstance(row[side], str) else number(row[side], "g")
 
     rows = [
