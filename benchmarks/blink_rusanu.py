@@ -1,7 +1,7 @@
 """The preset `rusanu`, from recordings to report, in build/. Usage: blink_rusanu.py [PART...]
 
 `blinker` is the whole search on a real recording. `mixtures` and `networks` are two slices of it
-on simulated captures of the paper's size. `whole` is all of it on those, and takes hours.
+on simulated captures of the paper's size. `whole` is all of it on those, in an hour or more.
 """
 
 import shutil
@@ -83,6 +83,6 @@ for part in sys.argv[1:] or ["blinker", "mixtures", "networks"]:
     cpu_s, memory = cost(run)
     assert run.returncode == 0
     show(["part", "CPU, s", "peak, MB"], [[part, round(cpu_s), round(memory)]])
-    columns = ["source", "quantity", "published", "ours"]
-    rows = read_tsv(folder / "results" / "tables" / "blink_published.tsv")
-    show(columns, [[row[column] for column in columns] for row in rows])
+    for name in ("figure_15", "section_4"):
+        rows = read_tsv(folder / "results" / "papers" / "rusanu" / f"{name}.tsv")
+        show([name, "ours", "published"], [[r["row"], r["ours"], r["published"]] for r in rows])

@@ -4,6 +4,8 @@
 # The paper's recordings are not public, and simulated ones say nothing about that figure. For your
 # own, give them to `p300flow init`, or record them with `p300flow capture`.
 
+paper: rusanu
+
 blinks:
   headset:
     simulate: # replace with `recordings: path/to/sheet.tsv`
@@ -11,11 +13,10 @@ blinks:
     window_s: 2
 
 # Every combination of the paper's settings, on each of fifty mixtures of signals and features:
-# 84 networks x 50 mixtures x 3 folds. That takes minutes here, and hours at the paper's size.
+# 84 networks x 50 mixtures x 3 folds. That takes minutes here, and an hour or more at the paper's size.
 # For the paper's best network alone, keep 20, tanh, softmax and cross_entropy.
 blink_models: [mlp]
 blink_settings:
-  published: true # the report sets each result beside the paper's
   export_csv: true # Figure 12
   average: weighted
   mlp:

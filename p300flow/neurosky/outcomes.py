@@ -18,7 +18,7 @@ COLUMNS = {
         *("protocol", "validation_accuracy", "test_accuracy", "overall_accuracy"),
         *("n_validation_windows", "n_test_windows"),
     ),
-    "blink_published": (*_UNIT, "protocol", "source", "quantity", "published", "ours", "simulated"),
+    "blink_classes": (*_UNIT, "split", "label", "n_windows"),
     "blink_predictions": (
         *(*_UNIT, "model", "protocol"),
         *("recording", "start_s", "quality", "label", "predicted"),

@@ -7,6 +7,9 @@ from sklearn.metrics import f1_score
 from studies import StudyFolder
 
 from p300flow.neurosky.simulation import simulate
+from p300flow.reporting.papers.exhibits import Findings
+from p300flow.reporting.papers.rusanu import rusanu_exhibits
+from p300flow.reporting.results import Group, read_tables, tables_by_unit
 
 MIXTURES = {
     "weak": {"signals": "gamma_fft", "features": "skewness"},
@@ -24,7 +27,7 @@ def study(tmp_path_factory):
         simulate(study.folder / f"{seed}.bin", study.folder / f"{seed}.tsv", 600, 2, [seed])
         rows.append([subject, split, f"{seed}.bin", f"{seed}.tsv"])
     study.sheet(*rows, header="subject split path labels")
-    settings = {"mixtures": MIXTURES, "export_csv": True, "average": "macro", "published": True}
+    settings = {"mixtures": MIXTURES, "export_csv": True, "average": "macro"}
     config = {"blinks": {"lab": {"recordings": "sheet.tsv"}}, "blink_settings": settings}
     (study.folder / "config.yaml").write_text(yaml.safe_dump(config | {"report": False}))
     assert study.run("-n")["blink_fit"] == 4  # before the inputs that size its threads exist
@@ -72,17 +75,20 @@ def test_each_mixture_is_tested_and_set_beside_the_paper(study):
     good = mixtures.loc["01", "good"]
     assert (good.n_validation_windows, good.n_test_windows) == (76, 38)
     assert good.overall_accuracy == pytest.approx((2 * good.score + good.test_accuracy) / 3)
-    beside = study.table("blink_published").query("subject == '01'").set_index("quantity")
+    tables = tables_by_unit(read_tables((study.folder / "results/tables").glob("blink*.tsv")))
+    unit = {"dataset": "lab", "subject": "01", "condition": "default", "pictures": []}
+    group = Group("lab", "default", "test", [unit | {"tables": tables["lab", "01", "default"]}])
+    findings = Findings([], [group], {"blinks": {"lab": {"window_s": 2}}}, {}, study.folder)
+    found = {v.row: (v.ours, v.published) for e in rusanu_exhibits(findings) for v in e.values}
     for quantity, expected in {
-        "samples in a window": (1024, 1024),
-        "train recordings": (100, 2),
-        "chosen mixture: overall accuracy": (0.9813, good.overall_accuracy),
-        "mixtures by test accuracy: rank 1": (778 / 800, good.test_accuracy),
-        "mixtures by test accuracy: rank 2": (776 / 800, mixtures.test_accuracy["01", "weak"]),
+        "Samples in a window": (1024, 1024),
+        "Recordings to train on": (2, 100),
+        "Chosen mixture: overall": (good.overall_accuracy, 0.9813),
+        "Rank 1 by test accuracy": (good.test_accuracy, 778 / 800),
+        "Rank 2 by test accuracy": (mixtures.test_accuracy["01", "weak"], 776 / 800),
     }.items():
-        found = beside.loc[quantity, ["published", "ours"]].astype(float).tolist()
-        assert found == pytest.approx(expected, abs=1e-4)
-    assert beside.simulated.all()
+        assert found[quantity] == pytest.approx(expected, abs=1e-4)
+    assert sum(found[f"Windows to train on, class {name}"][0] for name in "0123") == 76
 
 
 def test_new_labels_rerun_one_subject_and_bad_ones_are_explained(study):

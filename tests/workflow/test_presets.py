@@ -97,6 +97,6 @@ def test_rusanu(study):
     study.run(*files)
     space = load_config([study.folder / "config.yaml"]).blink_settings.mlp
     assert [len(getattr(space, key)) for key in one] == [7, 3, 2, 2] and max(space.hidden) == 500
-    assert study.table("blink_published").ours.notna().all()
+    assert study.table("blink_mixtures").test_accuracy.notna().all()
     assert len(study.table("blink_mixtures")) == 50
     assert study.table("blinks").query("protocol == 'test'").accuracy.item() > 0.5

@@ -34,7 +34,7 @@ def draw_rhythms(gallery: Gallery, windows: Windows) -> None:
     samples = own[len(own) // 2] - np.median(own[len(own) // 2])
     frequencies, step = shown_frequencies(len(samples), rate), -(-len(samples) // _MOST_POINTS)
     words = (
-        "Rhythms of one window (Rusanu's Figure 5)",
+        "Rhythms of one window",
         f"The middle window of {f'class {name}' if name else 'those with no label'}, and its FFT "
         "peak amplitudes. Each panel has its own scale.",
         "The raw signal and five rhythms of one window, in time and in frequency.",
@@ -51,14 +51,14 @@ def draw_rhythms(gallery: Gallery, windows: Windows) -> None:
         figure.supylabel(f"Amplitude ({amplitude_unit(windows.unit)})")
 
 
-def draw_examples(gallery: Gallery, windows: Windows, after_title: str = "") -> None:
+def draw_examples(gallery: Gallery, windows: Windows) -> None:
     """Evenly spread through the recordings, and so not picked for their looks."""
     usable = windows.quality == OK
     names = sorted(set(windows.names[usable]) - {""})[:_MOST_CLASSES] or [""]
     if not usable.any():
         return
     words = (
-        "Example windows" + after_title,
+        "Example windows",
         "Two windows of each class, from a third and two thirds of the way through its windows.",
         f"The raw signal in example windows of {listed(name or 'no class' for name in names)}.",
     )
@@ -76,13 +76,11 @@ def draw_examples(gallery: Gallery, windows: Windows, after_title: str = "") -> 
         figure.supylabel(f"Amplitude ({amplitude_unit(windows.unit)})")
 
 
-def draw_confusions(
-    gallery: Gallery, scored: Mapping[str, tuple[Array, Array]], after_title: str = ""
-) -> None:
+def draw_confusions(gallery: Gallery, scored: Mapping[str, tuple[Array, Array]]) -> None:
     """`scored` holds each model's true and predicted classes, both (windows,)."""
     matrices = {model: confusion(*classes) for model, classes in scored.items()}
     words = (
-        "Confusion matrices" + after_title,
+        "Confusion matrices",
         "Counts of windows that the model had not seen. The diagonal is right.",
         "Windows classed rightly: "
         + listed(f"{m} {np.trace(own)} of {own.sum()}" for m, (_, own) in matrices.items())

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 
 from p300flow.reporting.papers.bianchi import bianchi_exhibits
 from p300flow.reporting.papers.exhibits import Exhibit, Findings
+from p300flow.reporting.papers.rusanu import rusanu_exhibits
 
 PAPERS: dict[str, tuple[str, Callable[[Findings], Iterator[Exhibit]]]] = {
     "bianchi": ("Bianchi et al.", bianchi_exhibits),
+    "rusanu": ("Rusanu", rusanu_exhibits),
 }

@@ -52,25 +52,6 @@ def _unscored_table(windows: list[Row]) -> Table:
     return Table("Windows without a label", header, rows, note, labels=2)
 
 
-def _published_table(published: list[Row]) -> Table:
-    def shown(row: Row, side: str) -> str:
-        if "accuracy" in row["quantity"]:
-            return number(row[side], ".3%")
-        return row[side] if isinstance(row[side], str) else number(row[side], "g")
-
-    rows = [
-        [r["source"], r["quantity"], shown(r, "published"), shown(r, "ours")] for r in published
-    ]
-    note = (
-        "The paper's recordings are not public, so the columns are of different people. Its "
-        "training accuracy stands beside our validation accuracy. The top ranks by test accuracy "
-        "are picked on test windows and are optimistic: quote the chosen mixture. From "
-        "blink_published.tsv."
-    )
-    ours = "This study" + " (simulated)" * published[0]["simulated"]
-    return Table("Beside Rusanu", ["Source", "Quantity", "Published", ours], rows, note, labels=2)
-
-
 def _subject_part(unit: Row, folded: bool) -> Part:
     tables = unit["tables"]
     blocks: list[Block] = [Pictures(unit["pictures"], of_subject=True)]
@@ -78,8 +59,6 @@ def _subject_part(unit: Row, folded: bool) -> Part:
         blocks.insert(0, Listing([f"{notice.kind}: {notice.text}" for notice in unit["notices"]]))
     if unscored := [r for r in tables["blink_predictions"] if r["predicted"] and not r["label"]]:
         blocks.append(_unscored_table(unscored))
-    if tables["blink_published"]:
-        blocks.append(_published_table(tables["blink_published"]))
     blocks.append(_quality_table(tables["blink_quality"]))
     flags = list(dict.fromkeys(notice.kind for notice in unit["notices"]))
     return Part(unit_name(unit), blocks, unit["anchor"], folded, "", unit["simulated"], flags)

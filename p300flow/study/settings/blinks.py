@@ -132,9 +132,6 @@ class BlinkSettings(Settings):
         None, min_length=1, description="Mixtures by name, in place of the fifty."
     )
     export_csv: bool = Field(False, description="Write each mixture's features as CSV.")
-    published: bool = Field(
-        False, description="Set the study beside Rusanu's tables, figures and published values."
-    )
     folds: int = Field(3, ge=2, description="Folds, for the search and for the `cv` protocol.")
     search: Literal["grid", "random"] = Field(
         "grid", description="Try all combinations of a model's settings, or a random few."

@@ -172,7 +172,6 @@ class BlinkPlan:
             "window_names": list(self._for_each_split("{split}").values()),
             "average": self.settings.average,
             "metric": self.settings.metric,
-            "published": self.settings.published,
         }
 
     def exports(self) -> list[str]:

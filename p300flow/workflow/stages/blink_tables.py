@@ -1,28 +1,25 @@
 """The study's blink tables and their summary, from every subject's predictions."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import Any
 
 from p300flow.errors import counted
-from p300flow.files.parquet import read_header
 from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
 from p300flow.neurosky.outcomes import COLUMNS, PREDICTIONS, RANKING
-from p300flow.neurosky.published import of_mixtures, of_windows
 from p300flow.neurosky.scoring import confusion, metrics, scored
-from p300flow.neurosky.windows import FORMAT as WINDOWS
-from p300flow.neurosky.windows import Windows
+from p300flow.neurosky.windows import OK, Windows
 from p300flow.study.sheet import DEFAULT_CONDITION
 
 Row = dict[str, Any]
-_UNIT = ("dataset", "subject", "condition")
 _MOST_SUMMARY_LINES = 24
 
 
 def _unit(row: Mapping[str, Any]) -> str:
-    names = [row[key] for key in _UNIT]
+    names = [row["dataset"], row["subject"], row["condition"]]
     return " / ".join(names[:2] if names[2] == DEFAULT_CONDITION else names)
 
 
@@ -49,7 +46,11 @@ def _scores(names: Row, outcome: Row, average: str) -> tuple[Row, list[Row], str
 
 def _mixture(trial: Row, n_hits: int | None, n_tested: int, protocol: str) -> Row:
     """A trial with its accuracies. `n_hits` is None if no held-out window has a label."""
-    row = dict.fromkeys(COLUMNS["blink_mixtures"]) | trial
+    row = (
+        dict.fromkeys(COLUMNS["blink_mixtures"])
+        | trial
+        | {"settings": json.dumps(trial["settings"])}
+    )
     if "n_windows" not in trial:  # a ranking of version 1
         return row
     n_windows, n_correct = trial["n_windows"], trial["n_correct"]
@@ -59,27 +60,6 @@ def _mixture(trial: Row, n_hits: int | None, n_tested: int, protocol: str) -> Ro
         if protocol == "test":  # under cross-validation, both are the same windows
             row["overall_accuracy"] = (n_correct + n_hits) / (n_windows + n_tested)
     return row
-
-
-def _published(files: Sequence[tuple[str, Row]], mixtures: list[Row]) -> list[Row]:
-    """The rows of blink_published.tsv, from each file of windows with its names."""
-    units: dict[tuple[str, ...], dict[str, str]] = {}
-    for path, file in files:
-        units.setdefault(tuple(file[key] for key in _UNIT), {})[file["split"]] = path
-    rows = []
-    for unit, paths in units.items():
-        names: Row = dict(zip(_UNIT, unit, strict=True))
-        splits = {split: Windows.read(path) for split, path in paths.items()}
-        own = [r for r in mixtures if r["model"] == "mlp" and names.items() <= r.items()]
-        names |= {
-            "protocol": "test" if "test" in splits else "cv",
-            "simulated": any(r["simulated"] for split in splits.values() for r in split.recordings),
-        }
-        rows += [
-            names | dict(zip(("source", "quantity", "published", "ours"), found, strict=True))
-            for found in [*of_windows(splits), *(of_mixtures(own) if own else ())]
-        ]
-    return rows
 
 
 def _summary(lines: list[str], quality: list[Row]) -> str:
@@ -108,7 +88,6 @@ def gather(
     window_names: Sequence[Row],
     average: str,
     metric: str,
-    published: bool = False,
 ) -> None:
     """Write `tables`, in the order of COLUMNS, and the `summary` that ends a run.
 
@@ -117,11 +96,15 @@ def gather(
         window_names: the unit and split of each of `windows`.
         average: of precision, recall and F1 over classes.
         metric: the one that ranked the mixtures.
-        published: whether to fill blink_published.tsv.
     """
     rows: dict[str, list[Row]] = {table: [] for table in COLUMNS}
     for path, names in zip(windows, window_names, strict=True):
-        rows["blink_quality"] += [names | own for own in read_header(path, WINDOWS)["recordings"]]
+        stored = Windows.read(path)
+        rows["blink_quality"] += [names | own for own in stored.recordings]
+        sizes = Counter(stored.names[stored.quality == OK].tolist())
+        rows["blink_classes"] += [
+            names | {"label": c, "n_windows": sizes[c]} for c in stored.classes
+        ]
     simulated = {_unit(row) for row in rows["blink_quality"] if row["simulated"]}
     lines = []
     for path, ranking, names in zip(predictions, rankings, model_names, strict=True):
@@ -135,11 +118,6 @@ def gather(
             mixture = _mixture(trial, n_hits, row["n_windows"], names["protocol"])
             rows["blink_mixtures"].append(mixture | names | {"rank": rank, "metric": metric})
         lines.append(f"{_unit(names)}{' (simulated)' * is_simulated}, {names['model']}: {said}")
-    if published:
-        files = list(zip(windows, window_names, strict=True))
-        rows["blink_published"] = _published(files, rows["blink_mixtures"])
-    for row in rows["blink_mixtures"]:
-        row["settings"] = json.dumps(row["settings"])
     for path, (table, columns) in zip(tables, COLUMNS.items(), strict=True):
         write_tsv(path, columns, rows[table])
     write_text(summary, _summary(lines, rows["blink_quality"]))

@@ -31,7 +31,7 @@ def draw_blinks(
 
     Args:
         predictions, rankings: a file for each of `models`.
-        published: whether to give figures their numbers in Rusanu's paper, and draw her Figure 5.
+        published: whether to draw Figure 5 of Rusanu's paper too.
     """
     splits = [Windows.read(path) for path in windows]
     simulated = any(own["simulated"] for split in splits for own in split.recordings)
@@ -39,11 +39,11 @@ def draw_blinks(
     richest = max(splits, key=lambda split: len(split.classes))
     if published:
         draw_rhythms(gallery, richest)
-    draw_examples(gallery, richest, " (Rusanu's Figure 7)" * published)
+    draw_examples(gallery, richest)
     outcomes = dict(zip(models, map(PREDICTIONS.read_json, predictions), strict=True))
     classes = {model: scored(model, outcome["windows"]) for model, outcome in outcomes.items()}
     if labelled := {model: own for model, own in classes.items() if len(own[0])}:
-        draw_confusions(gallery, labelled, " (Rusanu's Figure 15)" * published)
+        draw_confusions(gallery, labelled)
     for model, path in zip(models, rankings, strict=True):
         if trials := RANKING.read_json(path)["mixtures"]:
             hits = outcomes[model].get("mixtures", {})
