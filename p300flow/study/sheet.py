@@ -14,7 +14,7 @@ from p300flow.files.text import CODE_PAGES, keyword
 
 DEFAULT_CONDITION = "default"
 SPLITS = ("train", "test")
-SPELLER_COLUMNS, BLINK_COLUMNS = ("text", "characters"), ("label", "labels")
+SPELLER_COLUMNS, BLINK_COLUMNS = ("text", "characters", "leave_out"), ("label", "labels")
 _REQUIRED = ("subject", "path")
 _MOST_CHARACTERS = 100_000
 _RUNS = re.compile(r"^runs?", re.IGNORECASE)
@@ -35,9 +35,10 @@ class SheetRow:
     label: str = ""  # of all windows of a blink recording
     labels: Path | None = None  # or else a table of them
     name: str = field(default="", compare=False)  # the path as the sheet gives it
+    leave_out: list[int] | None = None  # of calibration, numbered as in the file
 
 
-def _numbers(cell: str) -> list[int]:
+def _numbers(cell: str, column: str = "characters") -> list[int]:
     """Such as `1-15`, `7`, or `1-3, 5-15`; or the same after `run`."""
     numbers: set[int] = set()
     for part in re.split("[,;]", _RUNS.sub("", cell)):
@@ -45,7 +46,7 @@ def _numbers(cell: str) -> list[int]:
         first, last = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
         if not 1 <= first <= last <= _MOST_CHARACTERS:
             raise InputError(
-                f'`characters` is "{cell}". Give a rising range from 1, such as 1-15. If a '
+                f'`{column}` is "{cell}". Give a rising range from 1, such as 1-15. If a '
                 "spreadsheet made a date of it, format the column as text."
             )
         numbers.update(range(first, last + 1))
@@ -100,6 +101,11 @@ def _row(place: str, cells: dict[str, str], folder: Path) -> SheetRow:
     if cells["label"].lower().endswith((".tsv", ".csv", ".xlsx")):
         raise InputError("`label` is one class for the whole file. Name a table under `labels`.")
     characters, runs = selection(cells["characters"])
+    if cells["leave_out"] and (split == "test" or _RUNS.match(cells["leave_out"])):
+        raise InputError(
+            "`leave_out` takes characters of a train row, such as 3, 7. A test character is "
+            "never left out of a score. Correct or empty the cell."
+        )
     return SheetRow(
         place=place,
         subject=normal(cells["subject"]),
@@ -112,6 +118,7 @@ def _row(place: str, cells: dict[str, str], folder: Path) -> SheetRow:
         label=cells["label"],
         labels=find_file(cells["labels"], folder) if cells["labels"] else None,
         name=cells["path"],
+        leave_out=_numbers(cells["leave_out"], "leave_out") if cells["leave_out"] else None,
     )
 
 
