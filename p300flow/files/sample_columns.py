@@ -9,7 +9,8 @@ from pathlib import Path
 from p300flow.files.text import WESTERN, unicode_encoding
 
 TIME = re.compile(
-    r"(t|secs?|seconds|ms|(unix|date|elapsed)?time(stamps?)?)(in)?(s|secs?|seconds|ms|us)?"
+    r"(t|secs?|seconds|ms|(unix|date|elapsed)?time(stamps?)?|zeit|tiempo|temps|tempo|tijd|czas)"
+    r"(in)?(s|secs?|seconds|ms|us)?"
 )
 RAW = re.compile(r"(eeg)?raw(eeg)?(value|wave|data)?")
 POOR_SIGNAL = re.compile(r"poorsignal(level|quality)?")
@@ -62,8 +63,9 @@ class Header:
         return any(MARKER.search(plain(name)) for name in self.names)
 
 
-def find_header(lines: list[str], encoding: str = "utf-8") -> Header | None:
-    """The last line of names above the first line of numbers. A line of units may part them."""
+def find_table(lines: list[str], encoding: str = "utf-8") -> Header | None:
+    """The last line of names above the first line of numbers; a line of units may part them.
+    If no such line stands there, the names are empty. None if there are no numbers."""
     lines = [line.lstrip("#% ") for line in lines[:_MOST_TITLE_LINES]]
     for below, line in enumerate(lines):
         delimiter = next((mark for mark in "\t;|, " if mark in line.strip()), ",")
@@ -82,8 +84,14 @@ def find_header(lines: list[str], encoding: str = "utf-8") -> Header | None:
             ]
         if filled and not any(map(is_number, filled[-1])):
             return Header(below, delimiter, filled[-1], encoding)
-        return None
+        return Header(below, delimiter, [""] * len(cells), encoding)
     return None
+
+
+def find_header(lines: list[str], encoding: str = "utf-8") -> Header | None:
+    """As `find_table`, but None if the columns have no names."""
+    header = find_table(lines, encoding)
+    return header if header and any(header.names) else None
 
 
 def first_lines(path: Path) -> tuple[list[str], str]:

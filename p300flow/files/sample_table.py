@@ -18,10 +18,12 @@ from p300flow.files.limits import CHANNELS, VALUES, refuse_beyond
 from p300flow.files.sample_columns import Header, is_number, split
 
 # A `count` is a whole number, in which a thousands separator must not pass for a decimal mark.
-Kind = Literal["time", "number", "count", "text", "skip"]
+# A `spare` column is numbers that nothing needs, so a bad cell in it is only NaN.
+Kind = Literal["time", "number", "count", "spare", "text", "skip"]
 BLANKS = ("", "nan", "NaN", "NAN", "NA", "na", "n/a", "N/A", "#N/A", "null", "None")
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:\.\d+)?)")
 _THOUSANDS = r"^-?[12][.,]([1-9]\d\d|\d[1-9]\d|\d\d[1-9])$"
+_NEEDED = ("time", "number", "count")
 _BLOCK_CHARACTERS, _DAY_S = 2**22, 86_400
 
 
@@ -48,7 +50,9 @@ def _blocks(path: Path, header: Header) -> Iterator[tuple[list[pa.Array], Array,
                     csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
                 ).columns
             if columns and len(columns[0]) == n_lines and header.delimiter != " ":
-                columns = [pc.utf8_trim_whitespace(column.combine_chunks()) for column in columns]
+                columns = [column.combine_chunks() for column in columns]
+                if " " in text or not text.isascii():
+                    columns = list(map(pc.utf8_trim_whitespace, columns))
                 widths = np.full(n_lines, len(names))
             else:  # rows of unequal length, which are slower to read
                 rows = [split(row, header.delimiter) for row in text.split("\n")[:n_lines]]
@@ -95,6 +99,9 @@ def _numbers(cells: pa.Array, kind: Kind, name: str, lines: Array) -> Array:
         try:
             values.append(_value(cell, kind))
         except ValueError:
+            if kind == "spare":
+                values.append(np.nan)
+                continue
             what = "a time in seconds, HH:MM:SS or ISO form" if kind == "time" else "a number"
             raise refused(cell, f"is not {what}. Correct it, or leave the cell empty") from None
     return np.asarray(np.array(values)[encoded.indices])
@@ -117,7 +124,7 @@ def read_samples(
     parts: list[Any] = [[] for _ in names]
     for columns, lines, widths in _blocks(path, header):
         kinds = kinds or [kind_of(at, cells) for at, cells in enumerate(columns)]
-        least = max((at + 1 for at, k in enumerate(kinds) if k not in ("text", "skip")), default=0)
+        least = max((at + 1 for at, kind in enumerate(kinds) if kind in _NEEDED), default=0)
         odd, n = np.flatnonzero((widths < least) | (widths > len(names))), len(lines)
         if len(odd) and not fault:
             fault = f"line {lines[odd[0]]} has {widths[odd[0]]} cells, and the header {len(names)}"

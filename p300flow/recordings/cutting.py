@@ -7,13 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
-from p300flow.recordings.channels import channel_key, pick_channels
+from p300flow.recordings.channels import channel_key, is_ten_twenty, pick_channels
+from p300flow.recordings.dropouts import Dropouts
 from p300flow.recordings.epochs import Epochs, Features
+from p300flow.recordings.judge import with_named
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 from p300flow.study.settings.preprocessing import Preprocessing
@@ -53,6 +56,8 @@ class Filter:
         elif settings.notch_hz:
             notch = signal.iirnotch(settings.notch_hz, _NOTCH_QUALITY, fs=rate)
             sections.append(signal.tf2sos(*notch))
+        notch_hz = settings.notch_hz if (settings.notch_hz or rate) < rate / 2 else None
+        self.applied = {"band_hz": [low or None, high], "notch_hz": notch_hz}
         self._sections, self._passes_offset = np.concatenate(sections), not low
 
     def __call__(self, stretch: Array) -> Array:
@@ -61,15 +66,28 @@ class Filter:
 
         if len(self._sections) == 0:
             return stretch
-        start = stretch[0]
+        start, padding = stretch[0], min(self._padding, len(stretch) - 1)
         if self._causal:
-            filtered = signal.sosfilt(self._sections, stretch - start, axis=0)
-        else:
-            padding = min(self._padding, len(stretch) - 1)
-            filtered = signal.sosfiltfilt(
-                self._sections, stretch - start, axis=0, padtype="even", padlen=padding
-            )
+            return self.running(start)(stretch)
+        filtered = signal.sosfiltfilt(
+            self._sections, stretch - start, axis=0, padtype="even", padlen=padding
+        )
         return np.asarray(filtered + start if self._passes_offset else filtered)
+
+    def running(self, first: Array) -> Callable[[Array], Array]:
+        """The forward filter for a stretch that starts with `first` (channels,) and comes in
+        pieces of (samples, channels)."""
+        from scipy import signal
+
+        state = np.zeros((len(self._sections), 2, len(first)))
+
+        def piece(samples: Array) -> Array:
+            if len(self._sections) == 0:
+                return samples
+            filtered, state[:] = signal.sosfilt(self._sections, samples - first, axis=0, zi=state)
+            return np.asarray(filtered + first if self._passes_offset else filtered)
+
+        return piece
 
 
 def _window(recording: Recording, settings: Preprocessing) -> tuple[Array, int]:
@@ -95,18 +113,21 @@ def _window(recording: Recording, settings: Preprocessing) -> tuple[Array, int]:
     return start + np.arange((stop - start) // k * k), k
 
 
-def _filter(
-    recording: Recording, settings: Preprocessing, warnings: list[str]
-) -> Callable[[Array], Array]:
+def _filter(recording: Recording, settings: Preprocessing, warnings: list[str]) -> Filter | None:
     if recording.is_cut:
         logger.info("Filters skipped: the file holds epochs that are already cut and filtered.")
         if settings.notch_hz:
             warnings.append("the notch was skipped, as its epochs are already cut")
-        return lambda stretch: stretch
+        return None
 
     designed = Filter(settings, recording.sampling_rate)
     warnings += [f"{name} was skipped, as its rate is too low" for name in designed.skipped]
     return designed
+
+
+def margin(free: float, rate: float) -> int:
+    """The samples that are filtered beside a character, of the `free` ones before the next."""
+    return int(min(round(_MARGIN_S * rate), max(0, min(free, 2**40) // 3)))
 
 
 def _stretch(recording: Recording, events: Array, others: Array, window: Array) -> tuple[int, int]:
@@ -117,11 +138,10 @@ def _stretch(recording: Recording, events: Array, others: Array, window: Array) 
     """
     first, last = events["sample"][0], events["sample"][-1]
     start, stop = first + window[0], last + window[-1] + 1
-    before = after = round(_MARGIN_S * recording.sampling_rate)
-    if earlier := np.searchsorted(others, first):
-        before = min(before, max(0, (start - others[earlier - 1] - window[-1]) // 3))
-    if (later := np.searchsorted(others, last, side="right")) < len(others):
-        after = min(after, max(0, (others[later] - stop) // 3))
+    earlier, later = np.searchsorted(others, first), np.searchsorted(others, last, side="right")
+    rate = recording.sampling_rate
+    before = margin(start - others[earlier - 1] - window[-1] if earlier else np.inf, rate)
+    after = margin(others[later] - stop if later < len(others) else np.inf, rate)
     length = len(recording.segments[events["segment"][0]])
     return int(np.clip(start - before, 0, length - 1)), int(np.clip(stop + after, 1, length))
 
@@ -151,7 +171,8 @@ class _Cutter:
     recording: Recording
     window: Array
     picks: list[int]
-    apply_filter: Callable[[Array], Array]
+    apply_filter: Filter | None  # ready-cut epochs need none
+    dropouts: Dropouts
 
     @cached_property
     def _onsets(self) -> dict[int, Array]:
@@ -166,20 +187,24 @@ class _Cutter:
     def _by_name(self) -> list[int]:
         return sorted(self.picks, key=lambda pick: channel_key(self.recording.channels[pick]))
 
-    def cut(self, events: Array) -> tuple[Array, Array, Array, Array]:
+    def cut(self, events: Array) -> tuple[Array, Array, Array, Array, Array]:
         """Filtered epochs (flashes, samples, channels), where they had NaN (flashes, channels),
-        which of them run over an end of their segment, and their fingerprints."""
+        which of them run over an end of their segment, which meet a dropout, and their
+        fingerprints."""
         recording, window, segment = self.recording, self.window, events["segment"][0]
-        if recording.is_cut:
+        if self.apply_filter is None:
             stored = np.stack([recording.segments[own][:] for own in events["segment"]])
-            epochs = recording.physical(stored[:, events["sample"][0] + window])[..., self.picks]
+            epochs = recording.physical(stored[:, events["sample"][0] + window])
+            silent = self.dropouts.find(epochs.reshape(-1, epochs.shape[2]))[1]
+            epochs, silent = epochs[..., self.picks], silent.reshape(len(events), -1).any(axis=1)
             starts = stored[:, max(events["sample"][0], 0) :][:, :_FINGERPRINT_SAMPLES]
             holes: Array = np.asarray(np.isnan(epochs).any(axis=1))
             prints = _fingerprints(starts[..., self._by_name], events["code"])
-            return np.nan_to_num(epochs), holes, np.zeros(len(events), bool), prints
+            return np.nan_to_num(epochs), holes, np.zeros(len(events), bool), silent, prints
         start, stop = _stretch(recording, events, self._onsets[segment], window)
         raw, onsets = recording.segments[segment][start:stop], events["sample"] - start
-        stretch = recording.physical(raw)[:, self.picks]
+        stretch = recording.physical(raw)
+        (filled, silent), stretch = self.dropouts.find(stretch), stretch[:, self.picks]
         samples = onsets[:, None] + window
         outside = (samples[:, 0] < 0) | (samples[:, -1] >= len(stretch))
         samples = samples.clip(0, len(stretch) - 1)
@@ -187,7 +212,9 @@ class _Cutter:
         holes = is_nan[samples if is_nan.any() else samples[:, :1]].any(axis=1)
         starts = raw[(onsets[:, None] + np.arange(_FINGERPRINT_SAMPLES)).clip(0, len(raw) - 1)]
         prints = _fingerprints(starts[..., self._by_name], events["code"])
-        return self.apply_filter(_bridged(stretch))[samples], holes, outside, prints
+        stretch[filled] = np.nan
+        epochs = self.apply_filter(_bridged(stretch))[samples]
+        return epochs, holes, outside, silent[samples].any(axis=1), prints
 
 
 def _portions(labelled: Labelled, is_cut: bool) -> list[slice]:
@@ -199,20 +226,46 @@ def _portions(labelled: Labelled, is_cut: bool) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
+def _at_gaps(recording: Recording, events: Array, window: Array) -> Array:
+    """Whether the end of a segment that each flash may run over is at a gap in the recording."""
+    is_inner = np.where(
+        events["sample"] + window[0] < 0,
+        events["segment"] > 0,
+        events["segment"] < len(recording.segments) - 1,
+    )
+    return is_inner & any(fault.kind in ("gap", "reset") for fault in recording.faults)
+
+
+def _applied(recording: Recording, designed: Filter | None) -> dict[str, Any]:
+    """What was done to the signal, for the report's methods."""
+    done = designed.applied if designed else {"band_hz": [None, None], "notch_hz": None}
+    is_bridged = any(fault.kind == "loss" for fault in recording.faults)
+    steps = {"steps": ["interpolated linearly over short losses of samples"]} if is_bridged else {}
+    return {"ready_cut": recording.is_cut} | done | steps
+
+
+def _is_wanted(name: str, settings: Preprocessing) -> bool:
+    return settings.channels == "all" or (settings.channels == "10-20" and is_ten_twenty(name))
+
+
 def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing) -> Epochs:
+    """An epoch for each flash of `labelled`; those that cannot be cut are counted as lost.
+    A channel that `settings` names is taken, whatever its verdict."""
+    recording = with_named(recording, settings.channels)
     schedule, warnings = labelled.schedule, [*recording.warnings, *labelled.warnings]
     picks = pick_channels(recording.channels, settings.channels)
     names = np.array(recording.channels)[picks]
     window, k = _window(recording, settings)
-    cutter = _Cutter(recording, window, picks, _filter(recording, settings, warnings))
+    dropouts = Dropouts(recording)
+    cutter = _Cutter(recording, window, picks, _filter(recording, settings, warnings), dropouts)
 
     count = len(schedule.flashes)
     data = np.empty((count, len(picks), len(window) // k), np.float32)
-    holes, outside = np.empty((count, len(picks)), bool), np.empty(count, bool)
+    holes, (outside, silent) = np.empty((count, len(picks)), bool), np.empty((2, count), bool)
     too_large, flat = np.zeros(holes.shape, bool), np.full(len(picks), len(window) > 1)
     flashes = schedule.flashes.copy()
     for own in _portions(labelled, recording.is_cut):
-        epochs, holes[own], outside[own], flashes["fingerprint"][own] = cutter.cut(
+        epochs, holes[own], outside[own], silent[own], flashes["fingerprint"][own] = cutter.cut(
             labelled.events[own]
         )
         if settings.artifact_limit:
@@ -228,9 +281,12 @@ def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing
         raise InputError("every channel is flat or NaN. Check the recording, or leave it out.")
     warnings += [f"channel {name} is NaN throughout, and counts as flat" for name in names[dead]]
     warnings += [f"channel {name} is flat" for name in names[flat]]
+    warnings += [fault.description for fault in dropouts.faults()]
 
     faults = {
+        "gap in the recording": outside & _at_gaps(recording, labelled.events, window),
         "window beyond the recording": outside,
+        "dropout": silent,
         "NaN samples": holes[:, ~dead].any(axis=1),
         "artifact": too_large[:, ~dead].any(axis=1),
     }
@@ -263,4 +319,8 @@ def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing
         ],
         warnings=[f"{file}: {warning}" for warning in warnings],
         simulated=recording.simulated,
+        filters=[_applied(recording, cutter.apply_filter)],
+        left_out=[
+            v.name for v in recording.verdicts if v.is_of_run and _is_wanted(v.name, settings)
+        ],
     )

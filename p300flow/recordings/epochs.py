@@ -16,8 +16,9 @@ from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.channels import channel_key, pick_channels
 
 EPOCHS = Format("epochs", 2)
-_RECORD = ("lost", "warnings", "simulated", "sources", "positions")
+_RECORD = ("lost", "warnings", "simulated", "sources", "positions", "filters")
 
+_SAME_DEVICE = 0.01  # how far the rates of its runs may differ
 _APART = "Give the files different conditions in the sheet"
 
 
@@ -47,11 +48,25 @@ class Epochs:
     simulated: bool = False
     sources: list[dict[str, Any]] = field(default_factory=list)  # file, sha256
     positions: dict[str, Any] = field(default_factory=dict)  # x, y, z of the channels that have any
+    filters: list[dict[str, Any]] = field(default_factory=list)  # as applied to each file
+    left_out: list[str] = field(default_factory=list)  # channels that another run may have
 
     def select(self, rows: Iterable[int]) -> "Epochs":
         """The epochs of the characters at these places."""
         schedule, mask = self.schedule.select(rows)
         return replace(self, data=self.data[mask], schedule=schedule)
+
+    def with_flat(self, names: Iterable[str]) -> "Epochs":
+        """With channels of zeros for those of `names` that are `left_out`."""
+        keys = set(map(channel_key, names))
+        if not (more := [name for name in self.left_out if channel_key(name) in keys]):
+            return self
+        return replace(
+            self,
+            data=np.pad(self.data, [(0, 0), (0, len(more)), (0, 0)]),
+            features=replace(self.features, channels=self.features.channels + more),
+            left_out=[name for name in self.left_out if name not in more],
+        )
 
     def attended(self) -> "Epochs":
         """Without the idle stretches, from which no decoder learns."""
@@ -65,6 +80,7 @@ class Epochs:
 
 
 def write_epochs(path: str | Path, epochs: Epochs) -> None:
+    """A row for each flash, and a column `eeg_NAME` of (times,) for each channel."""
     header = asdict(epochs.features) | epochs.schedule.to_json()
     header |= {name: getattr(epochs, name) for name in _RECORD}
     signals = {
@@ -74,13 +90,14 @@ def write_epochs(path: str | Path, epochs: Epochs) -> None:
 
 
 def read_epochs(path: str | Path) -> Epochs:
+    """Open what `write_epochs` wrote, in this version or an earlier one."""
     header, columns = read_header(path, EPOCHS), read_columns(path, EPOCHS)
     with EPOCHS.opening(path):
         return Epochs(
             data=np.stack([columns[f"eeg_{name}"] for name in header["channels"]], axis=1),
             schedule=Schedule.from_stored(header, columns),
             features=Features.from_json(header),
-            **{name: header[name] for name in _RECORD},
+            **{name: header[name] for name in _RECORD if name in header},
         )
 
 
@@ -88,17 +105,35 @@ def _file(epochs: Epochs) -> str:
     return epochs.schedule.characters[0].file
 
 
-def conform(epochs: Epochs, features: Features, other: str) -> Epochs:
-    """`epochs` with the channel order of `features`, which come from the file `other`."""
+def _at_times(epochs: Epochs, features: Features) -> Array | None:
+    """The data at the times of `features`; None if it does not cover them. A slightly different
+    rate shifts the samples, and may make one more or fewer."""
+    own, wanted = np.array(epochs.features.times_s), np.array(features.times_s)
+    if own.shape == wanted.shape and np.allclose(own, wanted, atol=1e-4):
+        return epochs.data
+    beyond_s = max(own[0] - wanted[0], wanted[-1] - own[-1])
+    is_same_rate = epochs.features.recorded_rate == features.recorded_rate
+    if is_same_rate or len(own) < 2 or beyond_s > 1.5 / features.sampling_rate:
+        return None
+    from scipy.interpolate import CubicSpline  # it is slow to load
+
+    weights = CubicSpline(own, np.eye(len(own)))(wanted.clip(own[0], own[-1]))
+    return np.asarray(epochs.data @ weights.T.astype(np.float32))
+
+
+def conform(epochs: Epochs, features: Features, other: str, spare: bool = True) -> Epochs:
+    """`epochs` with the channels and times of `features`, which come from the file `other`.
+    With `spare`, further channels are dropped; without it, they are refused."""
+    epochs = epochs.with_flat(features.channels)
     own, file = epochs.features, _file(epochs)
-    if not np.isclose(own.recorded_rate, features.recorded_rate, rtol=1e-5):
+    if not np.isclose(own.recorded_rate, features.recorded_rate, rtol=_SAME_DEVICE):
         raise InputError(
             f"{file} is sampled at {own.recorded_rate:g} Hz, but {other} at "
             f"{features.recorded_rate:g} Hz. {_APART}, or resample one."
         )
     keys = [{channel_key(name) for name in side.channels} for side in (own, features)]
     odd = [n for n in own.channels + features.channels if channel_key(n) in keys[0] ^ keys[1]]
-    if odd:
+    if keys[1] - keys[0] or (odd and not spare):
         raise InputError(
             f"{file} and {other} have different channels: only one has {', '.join(odd)}. "
             "List the shared ones as `channels` under `preprocessing`."
@@ -107,15 +142,13 @@ def conform(epochs: Epochs, features: Features, other: str) -> Epochs:
         raise InputError(
             f"the unit of {file} is {own.unit}, but that of {other} is {features.unit}. {_APART}."
         )
-    if len(own.times_s) != len(features.times_s) or not np.allclose(
-        own.times_s, features.times_s, atol=1e-4
-    ):
+    if (data := _at_times(epochs, features)) is None:
         raise InputError(
             f"the epochs of {file} and {other} cover different times. "
             "Set a `window_s` that both hold."
         )
     order = pick_channels(own.channels, features.channels)
-    data = epochs.data if order == sorted(order) else epochs.data[:, order]
+    data = data if order == list(range(len(own.channels))) else data[:, order]
     return replace(epochs, data=data, features=features)
 
 
@@ -135,9 +168,10 @@ def refuse_shared_flashes(schedule: Schedule, earlier: Schedule, consequence: st
 
 
 def concatenate(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
-    """One split from its files, with the characters numbered through."""
-    first = parts[0]
-    parts = [conform(part, first.features, _file(first)) for part in parts]
+    """One split from its files, with the characters numbered through. A channel that only some
+    of them left out is flat in those. `pause_s` is the time between characters."""
+    first = parts[0].with_flat(name for part in parts for name in part.features.channels)
+    parts = [conform(part, first.features, _file(first), spare=False) for part in parts]
     if not all(part.schedule.layout.has_levels for part in parts):
         parts = [replace(part, schedule=part.schedule.without_levels()) for part in parts]
     schedule = Schedule(parts[0].schedule.layout, (), parts[0].schedule.flashes[:0], pause_s)
@@ -167,4 +201,6 @@ def concatenate(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
         lost=[loss for part in parts for loss in part.lost],
         warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
         simulated=any(part.simulated for part in parts),
+        filters=[own for part in parts for own in part.filters],
+        left_out=list(dict.fromkeys(name for part in parts for name in part.left_out)),
     )

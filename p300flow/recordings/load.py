@@ -10,7 +10,6 @@ from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.labels.label import Labelled, label
 from p300flow.recordings.readers.detect import read_recording
 from p300flow.recordings.recording import Recording
-from p300flow.recordings.signals import with_electrodes
 from p300flow.study.settings.reading import DESIGNS, Reading
 
 
@@ -25,16 +24,15 @@ def load(
     """`reading` holds keys of a data set as plain JSON, and may lack any of them. Its `locations`
     are rows of name, x, y and z. `usual` serves, if it fits, where nothing states a layout."""
     keys = Reading(**{name: reading[name] for name in Reading.model_fields if name in reading})
-    recording = read_recording(path, keys)
+    locations = {name: (x, y, z) for name, x, y, z in reading.get("locations", ())}
+    recording = read_recording(path, keys, locations)
     unstated = recording.layout is None and not any(reading.get(name) for name in DESIGNS)
     if unstated and usual and usual.together:
         lit = {symbol for symbols in recording.lights.values() for symbol in symbols}
         if lit <= set(usual.cells) if lit else recording.events["code"].max() == usual.n_stimuli:
             recording = replace(recording, layout=usual)
     hints = {field.name: reading[field.name] for field in fields(Hints) if field.name in reading}
-    locations = {name: (x, y, z) for name, x, y, z in reading.get("locations", ())}
     with located(path):
-        recording = with_electrodes(recording, keys.channel_names, locations)
         return recording, label(
             recording, Hints(**hints, text=text, characters=characters, runs=runs), str(path)
         )

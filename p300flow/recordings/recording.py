@@ -1,6 +1,6 @@
 """What every reader returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
@@ -29,10 +29,29 @@ class Samples(Protocol):
 
 
 @dataclass(frozen=True)
+class Fault:
+    """Something amiss in a recording's timeline."""
+
+    kind: Literal["loss", "gap", "reset", "unstamped", "rate", "jitter", "dropout"]
+    count: int  # of places
+    description: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a channel is taken for EEG, and why."""
+
+    name: str
+    kind: Literal["eeg", "trigger", "bad", "other"]
+    reason: str
+    is_of_run: bool = False  # another run with the same channels may get another verdict
+
+
+@dataclass(frozen=True)
 class Columns:
     """Some channels of a large array, without a copy of it."""
 
-    values: Array
+    values: Samples
     picks: list[int]
 
     def __len__(self) -> int:
@@ -43,6 +62,7 @@ class Columns:
 
 
 def new_events(count: int) -> Array:
+    """EVENT rows (count,), of which nothing is known yet."""
     events = np.zeros(count, EVENT)
     events["flag"] = events["block"] = UNKNOWN
     return events
@@ -55,6 +75,9 @@ class Recording:
     Each segment is an unbroken stretch of (samples, channels) as stored; (raw - offset) x gain
     gives `unit`. In a file of ready-cut epochs each epoch is a segment, and `is_cut` is true.
     A general format has `marks`, from which the events are made.
+
+    A reader gives every channel, with a NaN `gain` for any whose unit it does not know. The judge
+    then moves those that hold no EEG to `left_out`, and reads markers from the triggers.
     """
 
     format: str
@@ -69,6 +92,13 @@ class Recording:
     is_cut: bool = False
     marks: dict[str, Array] = field(default_factory=dict)  # by source, each in time order
     other_channels: tuple[str, ...] = ()  # left out, as they hold no EEG
+    channel_types: dict[str, str] = field(default_factory=dict)  # as stated: eog, stim, bad...
+    as_triggers: Callable[[list[int]], list[Array]] | None = None  # the marks of these channels
+    verdicts: tuple[Verdict, ...] = ()  # on every channel of the file
+    unusable: dict[str, Array] = field(default_factory=dict)  # onsets_s of flashes, by reason
+    left_out: "Recording | None" = None  # the samples of `other_channels`, if they have any
+    measured_rate: float | None = None  # in Hz, if the samples have time stamps
+    faults: tuple[Fault, ...] = ()
     layout: Layout | None = None
     lights: dict[int, tuple[str, ...]] = field(default_factory=dict)  # the symbols of each code
     shown_as: dict[str, str] = field(default_factory=dict)  # a cell's label, and what it types
@@ -92,4 +122,5 @@ class Recording:
 
 
 def numbered_channels(count: int) -> tuple[str, ...]:
+    """Ch1, Ch2 and so on, for a file that names none."""
     return tuple(f"Ch{number + 1}" for number in range(count))

@@ -23,10 +23,12 @@ _GDF_BYTES = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 8, 8: 8, 16: 4, 17: 8}
 
 
 def damaged(cause: object) -> InputError:
+    """The error for a file whose bytes make no sense."""
     return InputError(f"it is cut short or damaged ({cause}). {COPY_AGAIN}")
 
 
 def refuse_overclaim(claimed: int, held: int) -> None:
+    """Both are in bytes."""
     if claimed > held:
         raise InputError(
             f"it is cut short or damaged: it promises {claimed:,} bytes where it holds {held:,}. "
@@ -35,6 +37,7 @@ def refuse_overclaim(claimed: int, held: int) -> None:
 
 
 def refuse_oversize(n_samples: int, n_channels: int) -> None:
+    """Raise if the recording is beyond the limits of `files.limits`."""
     refuse_beyond(n_channels, CHANNELS, "channels")
     refuse_beyond(n_samples, SAMPLES, "samples")
     refuse_beyond(n_samples * n_channels, VALUES, "values (samples x channels)")
@@ -49,40 +52,33 @@ def _channel_headers(path: Path, n_channels: int) -> bytes:
         return file.read(256 * (n_channels + 1))[256:]
 
 
-def check_edf(path: Path, start: bytes) -> None:
-    """EDF and BDF. A count of -1 records means that the recorder never came back to it."""
+def edf_channels(path: Path, start: bytes) -> tuple[list[bytes], list[int]]:
+    """Of EDF or BDF that begins with `start`: each channel's label, and its bytes in a record."""
     try:
-        n_records, n_channels = int(start[236:244].strip(b"\0")), int(start[252:256].strip(b"\0"))
-        counts = _channel_headers(path, n_channels)[216 * n_channels : 224 * n_channels]
-        lengths = [int(counts[at : at + 8].strip(b"\0")) for at in range(0, len(counts), 8)]
+        n = int(start[252:256].strip(b"\0"))
+        fields = _channel_headers(path, n)
+        lengths = [int(fields[216 * n + 8 * at :][:8].strip(b"\0")) for at in range(n)]
     except InputError:
         raise
     except ValueError:
         raise damaged("a size in its header is no number") from None
     if min(lengths) < 1:
         raise damaged("a channel has no samples")
-    header, record = 256 * (n_channels + 1), sum(lengths) * (3 if start[0] == 0xFF else 2)
-    refuse_overclaim(header + max(n_records, 1) * record, path.stat().st_size)
-    if start[192:197] in (b"EDF+D", b"BDF+D"):
-        _refuse_gaps(path, start, n_channels, lengths, record)
+    width = 3 if start[0] == 0xFF else 2
+    return [fields[16 * at : 16 * at + 16] for at in range(n)], [width * own for own in lengths]
 
 
-def _refuse_gaps(path: Path, start: bytes, n: int, lengths: list[int], record: int) -> None:
-    """MNE would join the records, and so misplace every marker after a gap."""
-    labels = _channel_headers(path, n)[: 16 * n]
-    before = sum(lengths[: max(labels.find(b"DF Annotations"), 0) // 16]) * record // sum(lengths)
-    n_records, onsets = (path.stat().st_size - 256 * (n + 1)) // record, []
-    with path.open("rb") as file:
-        for place in (0, n_records - 1):
-            file.seek(256 * (n + 1) + place * record + before)
-            onset = re.match(rb"[-+]\d+\.?\d*", file.read(32))
-            onsets.append(float(onset[0]) if onset else np.nan)
-    length = re.match(rb" *\d*\.?\d+", start[244:252])
-    if not (length and abs(onsets[1] - onsets[0] - (n_records - 1) * float(length[0])) < 0.002):
-        raise InputError("it is EDF+ with gaps. Export each unbroken stretch as its own file.")
+def check_edf(path: Path, start: bytes) -> None:
+    """EDF and BDF. A count of -1 records means that the recorder never came back to it."""
+    labels, sizes = edf_channels(path, start)
+    if not (count := re.fullmatch(rb"[ \0]*(-?\d+)[ \0]*", start[236:244])):
+        raise damaged("a size in its header is no number")
+    claimed = 256 * (len(labels) + 1) + max(int(count[1]), 1) * sum(sizes)
+    refuse_overclaim(claimed, path.stat().st_size)
 
 
 def check_gdf(path: Path, start: bytes) -> None:
+    """Versions 1 and 2, with their table of events. `start` is the first 256 bytes."""
     size, is_old = path.stat().st_size, start[4:7] < b"1.9"
     refuse_overclaim(256, size)
     n_records, n = struct.unpack_from("<q8xI" if is_old else "<q8xH", start, 236)
@@ -118,6 +114,7 @@ def fif_blocks(path: Path) -> set[int]:
 
 
 def check_brainvision(path: Path, start: bytes) -> None:
+    """The header at `path` against the file of samples that it names."""
     refuse_beyond(path.stat().st_size, HEADER_BYTES, "bytes of header")
     header = brainvision_header(path)
     if path.suffix != ".vhdr":

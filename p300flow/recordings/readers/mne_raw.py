@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,8 @@ from mne.io.constants import FIFF
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
-from p300flow.recordings.readers.bids import channel_types, event_marks
+from p300flow.recordings.judge import verdicts_of
+from p300flow.recordings.readers.bids import event_marks
 from p300flow.recordings.readers.claims import (
     check_brainvision,
     check_edf,
@@ -24,10 +25,16 @@ from p300flow.recordings.readers.claims import (
     fif_blocks,
     refuse_oversize,
 )
-from p300flow.recordings.readers.mne_epochs import positions_of, read_epochs
+from p300flow.recordings.readers.edf_gaps import with_gaps
+from p300flow.recordings.readers.mne_epochs import (
+    positions_of,
+    read_eeglab_epochs,
+    read_epochs,
+    types_of,
+)
 from p300flow.recordings.readers.signatures import first_bytes, format_of
-from p300flow.recordings.recording import Recording
-from p300flow.recordings.signals import holds_trigger, microvolts, names_other
+from p300flow.recordings.recording import Recording, Verdict
+from p300flow.recordings.signals import microvolts, names_electrode
 from p300flow.recordings.timeline import Timeline
 from p300flow.study.settings.reading import Reading
 
@@ -39,7 +46,8 @@ _CHECKS = {
 }
 _JOIN = re.compile(r"(edge |bad )?boundary|new segment/?|bad_acq_skip", re.IGNORECASE)
 _FINEST_STATUS = 0.01  # a finer step means that another program scaled its codes
-_PROBE_S, _CHUNK = 120, 100_000
+_CHUNK, _TRIGGER_VALUES = 100_000, 2**24  # that are read at once
+_KEY = re.compile(r".+_\d{1,2}_\d{1,2}")  # bigP3BCI has a channel for each, with its row and column
 _MOST_STRAY_MARKERS = 3  # recorders put their last markers just after the last sample
 
 
@@ -71,13 +79,16 @@ class _OnDisk:
         with _guarded():
             return np.asarray(self.raw.get_data(self.picks, own.start, own.stop).T)
 
+    def picked(self, places: list[int]) -> "_OnDisk":
+        return replace(self, picks=[self.picks[at] for at in places])
 
-def _open(path: Path, kind: str) -> Any:
+
+def _open(path: Path, kind: str, **options: Any) -> Any:
     if kind in ("fif", "brainvision", "eeglab"):
         return getattr(mne.io, f"read_raw_{kind}")(path)
     # MNE cuts the fractions off a trigger channel, which turns a scaled 2.9999 into 2.
-    options: dict[str, Any] = {"stim_channel": None}
-    options |= {} if kind == "gdf" else {"infer_types": True}
+    options |= {"stim_channel": None}
+    options |= {} if kind == "gdf" else {"infer_types": True, "exclude_after_unique": True}
     reader = getattr(mne.io, f"read_raw_{kind}")
 
     def opened(**more: Any) -> Any:
@@ -104,26 +115,16 @@ def _gains(raw: Any, kind: str) -> tuple[Array, Array]:
     return np.where(scales == 1, stated, 1e6), 1 / scales
 
 
-def _sorted_channels(raw: Any, path: Path, gains: Array) -> tuple[list[int], list[int]]:
-    """The places of the EEG channels, and of those that may hold triggers."""
-    stated = channel_types(path)
-    types = [stated.get(n, t) for n, t in zip(raw.ch_names, raw.get_channel_types(), strict=True)]
-    half = round(_PROBE_S * min(raw.info["sfreq"], 1000) / 2)
-    probe = raw.get_data(None, max(0, raw.n_times // 2 - half), raw.n_times // 2 + half)
-    triggers = [
-        place
-        for place, name in enumerate(raw.ch_names)
-        if types[place] in ("stim", "trig") or holds_trigger(name, probe[place])
-    ]
-    rest = [p for p, name in enumerate(raw.ch_names) if p not in triggers and not names_other(name)]
-    eeg = [p for p in rest if types[p] == "eeg"] or [p for p in rest if types[p] == "misc"]
-    # Beside voltages, a channel in another unit is a sensor.
-    return [p for p in eeg if not np.isnan(gains[p])] or eeg, triggers
+def _types(raw: Any) -> dict[str, str]:
+    types = types_of(raw.info)
+    if "StimulusBegin" in types and any(name.startswith("EEG_") for name in types):
+        rest = (name for name in types if not name.startswith("EEG_"))
+        types |= {name: "stim" if _KEY.fullmatch(name) else "misc" for name in rest}
+    return types
 
 
-def _trigger(raw: Any, place: int, scale: float, kind: str) -> Array:
-    chunks = range(0, raw.n_times, _CHUNK)
-    values = np.concatenate([raw.get_data([place], at, at + _CHUNK)[0] for at in chunks])
+def _levels(raw: Any, place: int, values: Array, scale: float, kind: str) -> Array:
+    """A trigger channel in the file's own numbers."""
     if kind == "bdf" and raw.ch_names[place].lower() == "status":
         # BioSemi gives it any physical range, keeps its own state above bit 16, and leaves
         # unused inputs high.
@@ -134,49 +135,107 @@ def _trigger(raw: Any, place: int, scale: float, kind: str) -> Array:
     return values if np.abs(np.nan_to_num(values)).max() > 0.5 else values * scale
 
 
-def read_raw(path: Path, kind: str) -> Recording:
-    with _guarded() as caught:
-        raw = _open(path, kind)
-        rate, n_samples = float(raw.info["sfreq"]), int(raw.n_times)
-        refuse_oversize(n_samples, len(raw.ch_names))
-        raw.get_data(None, n_samples - 1)
-        gains, scales = _gains(raw, kind)
-        eeg, triggers = _sorted_channels(raw, path, gains)
-        onsets_s = raw.annotations.onset - raw.first_time
-        names = np.array(raw.annotations.description.tolist(), object)
-        joins = np.array([bool(_JOIN.fullmatch(name)) for name in names], bool)
-        starts = np.unique([0, *np.round(onsets_s[joins] * rate).astype(int).clip(0)])
-        timeline = Timeline(rate, starts[starts < n_samples - 1])
-        marks = event_marks(path, timeline)
-        marks["annotations"] = timeline.at_times(onsets_s[~joins], names[~joins])
-        for place in triggers:
-            values = _trigger(raw, place, scales[place], kind)
-            marks[raw.ch_names[place]] = timeline.of_trigger(values)
-    notes = " ".join(str(warning.message) for warning in caught)
-    n_stray = sum(map(int, re.findall(r"Omitted (\d+) annotation", notes)))
-    channels = tuple(raw.ch_names[place] for place in eeg)
-    bad = ", ".join(name for name in raw.info["bads"] if name in channels)
-    is_known = not np.isnan(gains[eeg]).any()
+def _timeline(raw: Any, path: Path, kind: str) -> tuple[Timeline, Array]:
+    """With the annotations, as marks."""
+    rate, n_samples = float(raw.info["sfreq"]), int(raw.n_times)
+    if kind in ("edf", "bdf") and (gapped := with_gaps(path, rate, n_samples)):
+        return gapped
+    onsets_s = raw.annotations.onset - raw.first_time
+    names = np.array(raw.annotations.description.tolist(), object)
+    joins = np.array([bool(_JOIN.fullmatch(name)) for name in names], bool)
+    starts = np.unique([0, *np.round(onsets_s[joins] * rate).astype(int).clip(0)])
+    timeline = Timeline(rate, starts[starts < n_samples - 1])
+    return timeline, timeline.at_times(onsets_s[~joins], names[~joins])
+
+
+def _recording(raw: Any, path: Path, kind: str) -> tuple[Recording, Timeline]:
+    """Of channels that share one rate."""
+    n_samples, everything = int(raw.n_times), list(range(len(raw.ch_names)))
+    refuse_oversize(n_samples, len(everything))
+    raw.get_data(None, n_samples - 1)
+    (gains, scales), (timeline, annotations) = _gains(raw, kind), _timeline(raw, path, kind)
+
+    def as_triggers(places: list[int]) -> list[Array]:
+        marks, count = [], max(1, _TRIGGER_VALUES // n_samples)
+        for own in (places[at : at + count] for at in range(0, len(places), count)):
+            lines = _OnDisk(raw, own, range(n_samples))
+            values = np.hstack([lines[at : at + _CHUNK].T for at in range(0, n_samples, _CHUNK)])
+            for place, line in zip(own, values, strict=True):
+                marks.append(timeline.of_trigger(_levels(raw, place, line, scales[place], kind)))
+        return marks
+
+    spans = pairwise([*timeline.starts, n_samples])
     return Recording(
         format=kind,
-        sampling_rate=rate,
-        channels=channels,
-        unit="uV" if is_known else "unknown",
-        segments=[_OnDisk(raw, eeg, range(*s)) for s in pairwise([*timeline.starts, n_samples])],
-        gain=gains[eeg] if is_known else 1.0,
-        marks=marks,
-        other_channels=tuple(name for name in raw.ch_names if name not in channels),
+        channels=tuple(raw.ch_names),
+        unit="uV",
+        segments=[_OnDisk(raw, everything, range(*span)) for span in spans],
+        gain=gains,
+        marks={"annotations": annotations},
+        channel_types=_types(raw),
+        as_triggers=as_triggers,
         positions=positions_of(raw.info),
-        cut_short=n_stray > _MOST_STRAY_MARKERS,
         simulated="simulated" in (raw.info["description"] or "").lower(),
-        warnings=(
-            *([f"it marks {bad} as bad; set `channels` to leave that out"] if bad else []),
-            *([f"it has {counted(n_stray, 'marker')} beyond its end"] if n_stray else []),
-        ),
+        **timeline.facts(),
+    ), timeline
+
+
+def _by_rate(raw: Any, path: Path, kind: str) -> list[Any]:
+    """MNE resamples each piece that it reads of a slower channel, and so scrambles it."""
+    if kind not in ("edf", "bdf", "gdf"):
+        return [raw]
+    lengths = raw._raw_extras[0]["n_samps"][raw._raw_extras[0]["sel"]]
+    groups = [np.array(raw.ch_names)[lengths == own].tolist() for own in np.unique(lengths)[::-1]]
+    return [_open(path, kind, include=names) for names in groups] if groups[1:] else [raw]
+
+
+def _at_one_rate(parts: list[tuple[Recording, Timeline]]) -> tuple[Recording, Timeline]:
+    """The part with most EEG, and the markers of the others' triggers."""
+    judged = [verdicts_of(recording) for recording, _ in parts]
+    eeg = [[own.name for own in verdicts if own.kind == "eeg"] for verdicts in judged]
+    best = eeg.index(max(eeg, key=lambda names: (sum(map(names_electrode, names)), len(names))))
+    (recording, timeline), verdicts = parts[best], list[Verdict]()
+    marks = dict(recording.marks)
+    for (other, _), found in (
+        pair for at, pair in enumerate(zip(parts, judged, strict=True)) if at != best
+    ):
+        said = f"it is sampled at {other.sampling_rate:g} Hz, and the EEG at {timeline.rate:g}"
+        verdicts += [
+            Verdict(own.name, "other", said, True) if own.kind == "eeg" else own for own in found
+        ]
+        places = [at for at, own in enumerate(found) if own.kind == "trigger"]
+        assert other.as_triggers
+        for at, own in zip(places, other.as_triggers(places), strict=True):
+            marks[other.channels[at]] = timeline.at_times(own["onset_s"], own["name"])
+            marks[other.channels[at]]["held_s"] = own["held_s"]
+    return replace(recording, marks=marks, verdicts=tuple(verdicts)), timeline
+
+
+def read_raw(path: Path, kind: str) -> Recording:
+    """A file of the format `kind`: edf, bdf, gdf, brainvision, eeglab or fif."""
+    with _guarded() as caught:
+        try:
+            raw = _open(path, kind)
+        except TypeError as error:
+            if "number of trials" not in str(error):
+                raise
+            return read_eeglab_epochs(path)
+        notes = " ".join(str(warning.message) for warning in caught)
+        parts = [_recording(own, path, kind) for own in _by_rate(raw, path, kind)]
+        recording, timeline = _at_one_rate(parts) if parts[1:] else parts[0]
+    # MNE knows of no gaps, so it takes the markers after one for markers beyond the end.
+    n_stray = sum(map(int, re.findall(r"Omitted (\d+) annotation", notes))) * (not timeline.faults)
+    warnings = [f"it has {counted(n_stray, 'marker')} beyond its end"] if n_stray else []
+    return replace(
+        recording,
+        marks=event_marks(path, timeline, warnings) | recording.marks,
+        cut_short=n_stray > _MOST_STRAY_MARKERS,
+        warnings=tuple(warnings),
     )
 
 
 def read(path: Path, reading: Reading) -> Recording:
+    """Check what the header claims, then read. No key of `reading` applies."""
     kind = str(format_of(path))
     if kind != "fif":
         _CHECKS[kind](path, first_bytes(path))

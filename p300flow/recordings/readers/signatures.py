@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from p300flow.files.limits import HEADER_BYTES
-from p300flow.files.sample_columns import find_header, first_lines
+from p300flow.files.sample_columns import Header, find_table, first_lines, is_number, split
 
 _MNE = "mne_raw"
 # Named, not imported: MNE and SciPy are slow to load, and a job reruns only for its own reader.
@@ -14,27 +14,54 @@ _FORMATS = {
     "bci2000": (rb"BCI2000V=|HeaderLen=", "bci2000"),
     "matlab": (rb"MATLAB ", "matlab"),
     "fif": (rb"\x00\x00\x00\x64\x00\x00\x00\x1f", _MNE),
-    "edf": (rb"0 {7}", _MNE),
+    # Emotiv writes a date for the version, so the date, time and size further on count as well.
+    "edf": (rb"0 {7}|(?s:[ -~].{167}(\d\d[.:]\d\d[.:]\d\d){2}\d+ )", _MNE),
     "bdf": (rb"\xffBIOSEMI", _MNE),
     "gdf": (rb"GDF \d", _MNE),
     "brainvision": (rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]* Header File", _MNE),
     "xdf": (rb"XDF:", "xdf"),
 }
+_EASY = re.compile(r"(-?\d+\t){9,37}\d{13}\s*")  # of Neuroelectrics: it ends in Unix time
+_BCIPY_SAMPLES = "raw_data.csv"
 
 
 def first_bytes(path: Path, count: int = 256) -> bytes:
+    """At most `count` of them."""
     with path.open("rb") as file:
         return file.read(count)
 
 
-def format_of(path: Path) -> str | None:
-    start = first_bytes(path)
-    known = next((name for name, (mark, _) in _FORMATS.items() if re.match(mark, start)), None)
-    if known or not (header := find_header(*first_lines(path))):
-        return known
+def _table_format(lines: list[str], header: Header) -> str | None:
+    rows = [split(line, header.delimiter) for line in lines[header.n_lines :][:2]]
+    if _EASY.fullmatch(lines[0]):
+        return "easy"
+    if not any(header.names):
+        return "numbers" if rows[1:] and all(any(map(is_number, row)) for row in rows) else None
     # Tables of events, sheets and BIDS's lists of subjects have numbers too.
     is_list = {"onset", "path", "participant_id"} & set(map(str.lower, header.names))
-    return None if is_list else "csv"
+    return None if is_list or lines[0].startswith("StartDate") else "csv"
+
+
+def recording_file(path: Path) -> Path:
+    """`path`, or the samples in it if it is the folder of a BciPy session."""
+    return path / _BCIPY_SAMPLES if os.path.isfile(path / _BCIPY_SAMPLES) else path
+
+
+def bcipy_triggers(path: Path) -> Path | None:
+    """The triggers of a BciPy session, if `path` holds its samples."""
+    triggers = path.with_name("triggers.txt")
+    is_session = os.path.isfile(triggers) and os.path.isfile(path)
+    return triggers if is_session and b"daq_type" in first_bytes(path, 16) else None
+
+
+def format_of(path: Path) -> str | None:
+    """Such as `edf` or `csv`; `numbers` for a table with no header; None for no recording."""
+    start = first_bytes(path := recording_file(path))
+    if known := next((name for name, (mark, _) in _FORMATS.items() if re.match(mark, start)), None):
+        return known
+    lines, encoding = first_lines(path)
+    header = find_table(lines, encoding)
+    return _table_format(lines, header) if header else None
 
 
 def reader_of(path: Path) -> str | None:
@@ -66,6 +93,7 @@ def sidecar(recording: Path, kind: str) -> Path | None:
 
 
 def brainvision_header(path: Path) -> dict[str, str]:
+    """Its values by their names in lower case."""
     with path.open("rb") as file:
         raw = file.read(HEADER_BYTES)
     text = raw.decode("utf-8" if b"codepage=utf-8" in raw.lower() else "cp1252", errors="replace")
@@ -74,12 +102,17 @@ def brainvision_header(path: Path) -> dict[str, str]:
 
 
 def companions(path: Path) -> list[Path]:
+    """The other files that are read with a recording."""
     found = [sidecar(path, "events"), sidecar(path, "channels")]
     ending, stem = path.suffix.lower(), glob.escape(path.stem)
     if ending == ".vhdr":
         header = brainvision_header(path)
         found += [path.parent / header.get(name, "") for name in ("datafile", "markerfile")]
         found.append(path.with_suffix(".vmrk"))
+    elif triggers := bcipy_triggers(path):
+        found += [triggers, path.with_name("parameters.json"), path.with_name("devices.json")]
+    elif ending == ".easy":
+        found.append(path.with_suffix(".info"))
     elif ending == ".set":
         found.append(path.with_suffix(".fdt"))
     elif ending == ".fif":  # MNE saves a large file in parts

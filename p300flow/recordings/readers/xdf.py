@@ -7,23 +7,20 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import pyxdf
-from scipy.ndimage import uniform_filter1d
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.files.limits import CHANNELS, HEADER_BYTES, refuse_beyond
 from p300flow.recordings.readers.bids import event_marks
 from p300flow.recordings.readers.claims import damaged, refuse_overclaim, refuse_oversize
-from p300flow.recordings.recording import Columns, Recording, numbered_channels
-from p300flow.recordings.signals import holds_trigger, microvolts, names_other, names_trigger
-from p300flow.recordings.timeline import Timeline, stretches
+from p300flow.recordings.recording import Recording, numbered_channels
+from p300flow.recordings.signals import microvolts, names_trigger
+from p300flow.recordings.timeline import Timeline
 from p300flow.study.settings.reading import Reading
 
 Stream = dict[str, Any]
 
 _STREAM_HEADER, _SAMPLES = 2, 3
-_SMOOTHING_S = 5.0
-_RATE_TOLERANCE = 0.02
 
 
 def _count(file: BinaryIO) -> int:
@@ -99,8 +96,21 @@ def _name(stream: Stream) -> str:
     return str(_text(stream["info"], "name"))
 
 
+def _is_even(stream: Stream) -> bool:
+    """It has numbers at about the rate that it states. Markers, too, may state one."""
+    stamps, rate = stream["time_stamps"], _rate(stream)
+    if not (isinstance(stream["time_series"], np.ndarray) and rate > 0 and len(stamps) > 1):
+        return False
+    return bool(np.median(np.diff(stamps)) * rate < 1.5)
+
+
+def _names_markers(stream: Stream) -> bool:
+    kind = str(_text(stream["info"], "type"))
+    return names_trigger(kind) or (kind.lower() != "eeg" and names_trigger(_name(stream)))
+
+
 def _eeg_stream(streams: list[Stream], wanted: str | None, warnings: list[str]) -> Stream:
-    regular = [s for s in streams if isinstance(s["time_series"], np.ndarray) and _rate(s) > 0]
+    regular = [s for s in streams if _is_even(s) and not _names_markers(s)]
     typed = [s for s in regular if str(_text(s["info"], "type")).lower() == "eeg"] or regular
     options = [s for s in regular if _name(s) == wanted] if wanted else typed
     if not options:
@@ -115,62 +125,76 @@ def _eeg_stream(streams: list[Stream], wanted: str | None, warnings: list[str]) 
     return chosen
 
 
-def _on_sample_clock(times_s: Array, stamps_s: Array, timeline: Timeline) -> Array:
-    """Times by the stream's stamps, as times by counting its samples at the nominal rate."""
-    counted, smooth = [], []
-    for start_s, stamps in zip(
-        timeline.starts_s, np.split(stamps_s, timeline.starts[1:]), strict=True
-    ):
-        counted.append(start_s + np.arange(len(stamps)) / timeline.rate)
-        width = round(_SMOOTHING_S * timeline.rate)
-        smooth.append(uniform_filter1d(stamps - counted[-1], max(width, 1), mode="reflect"))
-    lags = np.concatenate(smooth)
-    return np.asarray(times_s - np.interp(times_s, np.concatenate(counted) + lags, lags))
+def _markers(stream: Stream) -> dict[str, tuple[Array, list[str]]]:
+    """By source, the stamps and names of a stream's markers, if it holds any."""
+    stamps, values, found = stream["time_stamps"], stream["time_series"], {}
+    is_even = _is_even(stream)
+    if is_even and not _names_markers(stream):
+        return {}
+    for place, label in enumerate(labels := _described(stream, "label")):
+        source = _name(stream) + (f".{label or place + 1}" if len(labels) > 1 else "")
+        rows = np.arange(len(stamps))
+        if is_even and np.mean(values[1:, place] == values[:-1, place]) > 0.5:  # a trigger line
+            line = np.nan_to_num(values[:, place])
+            rows = np.flatnonzero((np.diff(line, prepend=0) != 0) & (line != 0))
+        found[source] = stamps[rows], [str(values[row][place]) for row in rows]
+    return found
+
+
+def _shares_clock(stream: Stream, eeg: Stream) -> bool:
+    """Clock offsets tie the streams of two computers together."""
+    hosts = {str(_text(own["info"], "hostname")) for own in (stream, eeg)} - {""}
+    return len(hosts) < 2 or all(len(own.get("clock_times", ())) for own in (stream, eeg))
+
+
+def _marks(
+    streams: list[Stream], eeg: Stream, timeline: Timeline, warnings: list[str]
+) -> dict[str, Array]:
+    marks, astray = dict[str, Array](), []
+    for stream in (own for own in streams if own is not eeg):
+        for source, (stamps, names) in _markers(stream).items():
+            held = timeline.holds(times_s := stamps - timeline.first_stamp_s)
+            if len(held) and not (held.any() if _shares_clock(stream, eeg) else held.all()):
+                astray.append(source)
+                continue
+            if not _shares_clock(stream, eeg):
+                warnings.append(
+                    f"{source} is from another computer, and no clock offsets tie it to the EEG"
+                )
+            marks[source + "'" * (source in marks)] = timeline.at_times(times_s, names)
+    said = f"the clock of {', '.join(astray)} is not that of {_name(eeg)}"
+    if astray and not marks:
+        raise InputError(
+            f"{said}, and the file has no clock offsets that join them. Record with LabRecorder, "
+            "and stamp both streams by LSL's own clock."
+        )
+    warnings += [f"{said}, so its markers were left out"] * bool(astray)
+    return marks
 
 
 def read(path: Path, reading: Reading) -> Recording:
+    """The EEG stream that `reading.stream` names, or the widest, with the markers of all others."""
     is_whole, warnings = _is_whole(path), list[str]()
     streams = _streams(path, is_whole)
     eeg = _eeg_stream(streams, reading.stream, warnings)
-    values, stamps, rate = eeg["time_series"], eeg["time_stamps"], _rate(eeg)
+    values = eeg["time_series"]
     refuse_oversize(*values.shape)
-    starts, measured = stretches(stamps)
-    if not abs(measured / rate - 1) <= _RATE_TOLERANCE:
-        raise InputError(
-            f"its stream {_name(eeg)} states {rate:g} Hz, but has {measured:.4g} samples a second. "
-            "Check the recorder for lost samples."
-        )
-    # By their stamps, drift could start a stretch before the one before it has ended.
-    gaps = np.concatenate([[0], stamps[starts[1:]] - stamps[starts[1:] - 1] - 1 / rate])
-    timeline = Timeline(rate, starts, starts / rate + np.cumsum(gaps))
+    timeline = Timeline.of_stamps(eeg["time_stamps"], _rate(eeg))
     numbered = numbered_channels(values.shape[1])
     names = [label or n for label, n in zip(_described(eeg, "label"), numbered, strict=True)]
-    marks = event_marks(path, timeline)
-    for stream in streams:
-        if stream is not eeg and (_rate(stream) == 0 or isinstance(stream["time_series"], list)):
-            times_s = _on_sample_clock(stream["time_stamps"], stamps, timeline)
-            for place, label in enumerate(labels := _described(stream, "label")):
-                source = _name(stream) + (f".{label or place + 1}" if len(labels) > 1 else "")
-                cells = [str(row[place]) for row in stream["time_series"]]
-                marks[source + "'" * (source in marks)] = timeline.at_times(times_s, cells)
-    picks = []
-    for place, (name, kind) in enumerate(zip(names, _described(eeg, "type"), strict=True)):
-        if names_trigger(kind) or holds_trigger(name, values[:, place]):
-            marks[name] = timeline.of_trigger(values[:, place])
-        elif not (names_other(name) or names_other(kind)):
-            picks.append(place)
-    gains = [microvolts(_described(eeg, "unit")[place]) for place in picks]
-    if len(starts) > 1:
-        warnings.append(f"its samples break off {len(starts) - 1} times")
+    marks = event_marks(path, timeline, warnings)
+    marks |= _marks(streams, eeg, timeline, warnings)
     return Recording(
         format="xdf",
-        sampling_rate=rate,
-        channels=tuple(names[place] for place in picks),
-        unit="unknown" if None in gains else "uV",
-        segments=[Columns(part, picks) for part in np.split(values, starts[1:])],
-        gain=1.0 if None in gains else np.array(gains),
+        channels=tuple(names),
+        unit="uV",
+        segments=timeline.segments(values),
+        gain=np.array([microvolts(unit) or np.nan for unit in _described(eeg, "unit")]),
         marks=marks,
-        other_channels=tuple(name for place, name in enumerate(names) if place not in picks),
+        channel_types=dict(zip(names, map(str.lower, _described(eeg, "type")), strict=True)),
+        as_triggers=lambda places: [timeline.of_trigger(values[:, at]) for at in places],
         cut_short=not is_whole,
+        simulated=bool(_text(eeg["info"], "desc", "simulated")),
         warnings=tuple(warnings),
+        **timeline.facts(),
     )

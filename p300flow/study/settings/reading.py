@@ -93,7 +93,9 @@ class Reading(Settings):
         None, description="The EEG stream of an XDF file. With `null`, the one with most channels."
     )
     channel_names: list[str] | None = Field(
-        None, description="Names for all channels, in the files' order, in place of their own."
+        None,
+        description="Names for all channels, in the files' order, in place of their own; or for "
+        "all columns of a table that has no header.",
     )
 
     @field_validator("matrix", "groups", mode="before")

@@ -16,6 +16,7 @@ from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.controls import Template, redrawn
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import concatenate, write_epochs
+from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.load import load
 from p300flow.recordings.recording import Recording
@@ -91,6 +92,10 @@ def epoch(
         pauses += labelled.pauses_s
         positions |= recording.positions
     whole = concatenate(parts, statistics.median(pauses) if pauses else None)
+    if split != "train":
+        whole = whole.with_flat(whole.left_out)  # the calibration may have kept them
+    elif not control:  # its labels are redrawn, so nothing can give them away
+        whole = guarded(whole)
     checksums = [
         {"file": file, "sha256": known or sha256(file)}
         for source in sources

@@ -117,11 +117,11 @@ def test_an_empty_claim_in_matlab_7_3(tmp_path):
         read_recording(path)
 
 
-def test_edf_with_gaps(sound):
+def test_edf_whose_records_overlap(sound):
     content = put(sound[1]["a.edf"], 192, b"EDF+D")
     assert len(read_instead(sound, "a.edf", content).data) == 48
-    with pytest.raises(InputError, match="EDF. with gaps"):
-        read_instead(sound, "a.edf", content.replace(b"+17\x14\x14", b"+47\x14\x14"))
+    with pytest.raises(InputError, match="records overlap"):
+        read_instead(sound, "a.edf", content.replace(b"+17\x14\x14", b"+12\x14\x14"))
 
 
 @pytest.mark.parametrize("name", ["a.dat", "a.edf", "a.xdf", "a.csv", "bnci.mat"])
