@@ -160,10 +160,12 @@ def spell(
     decision: str | None = None,
     *,
     characters: str | None = None,
+    idle: bool | None = None,
     **keys: Any,
 ) -> Spelled:
     """The text of a recording. A path is read as the calibration files were, under any
-    `characters` and `keys` as in `read`."""
+    `characters` and `keys` as in `read`. With `idle`, a character in which the person attended to
+    nothing is ∅; by default that is as the model was fitted."""
     if not isinstance(recording, Run):
         reading = speller.model.training["reading"]
         if keys.keys() & set(DESIGNS):
@@ -175,4 +177,4 @@ def spell(
         raise InputError("spell: this recording is already read. Give those arguments to `read`.")
     with located(recording.path):
         labelled = recording._labelled.without_lone_blocks()
-        return spell_recording(speller, recording._recording, labelled, decision)
+        return spell_recording(speller, recording._recording, labelled, decision, idle)

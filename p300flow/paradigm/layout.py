@@ -19,6 +19,11 @@ UNKNOWN_SYMBOL, IDLE_SYMBOL = "\u25a1", "\u2205"
 _BACK = "\u21a9"  # with the group's number: a spare stimulus of a second step, which goes back
 
 
+def is_spare(cell: str) -> bool:
+    """Whether it only goes back to the first step of a two-step speller."""
+    return bool(re.fullmatch(rf"{_BACK}\d+", cell))
+
+
 def lacks_levels(method: str) -> str:
     """Why a method that is defined on levels is left out."""
     return (
@@ -86,7 +91,7 @@ class Layout:
     @cached_property
     def n_symbols(self) -> int:
         """The different things that can be typed; 0 where the flashes have no stimulus codes."""
-        return len({cell for cell in self.cells if cell and not re.fullmatch(rf"{_BACK}\d+", cell)})
+        return len({cell for cell in self.cells if cell and not is_spare(cell)})
 
     @property
     def is_unnamed(self) -> bool:

@@ -10,12 +10,38 @@ import numpy as np
 
 from p300flow.decoders.scores import Scores
 from p300flow.files.storage import Format
+from p300flow.paradigm.layout import Layout
 from p300flow.spelling.decisions import Decision
 from p300flow.spelling.language.prior import LanguagePrior
-from p300flow.spelling.language.vocabulary import of_language, of_text
+from p300flow.spelling.language.vocabulary import (
+    NOTICE,
+    fit_to_keyboard,
+    of_language,
+    of_text,
+    read_phrases,
+)
 from p300flow.study.settings.decisions import DECISIONS
 
 DECISION = Format("decision", 2)
+_MOST_PHRASES = 10_000
+
+
+def _language(
+    layout: Layout, code: str | None, text: str | None, checksum: str | None, own: str | None
+) -> tuple[dict[str, Any], list[str]]:
+    """The words and phrases, which are stored so that the model's folder needs nothing else, and
+    warnings of those that do not suit the keyboard."""
+    content: dict[str, Any] = {}
+    texts = {path: read_phrases(Path(path)) for path in (text, own) if path}
+    if texts:
+        content["phrases"] = [line for lines in texts.values() for line in lines[-_MOST_PHRASES:]]
+    if text:
+        content |= {"language": f"text {checksum}", "vocabulary": of_text(Path(text))}
+    elif code:
+        content |= {"language": code, "notice": NOTICE, "vocabulary": of_language(code)}
+        texts[f"language {code}"] = list(content["vocabulary"])[:1000]
+    misfits = (fit_to_keyboard(lines, layout.cells, name) for name, lines in texts.items())
+    return content, [warning for own in misfits for warning in own]
 
 
 def calibrated_decision(
@@ -26,23 +52,35 @@ def calibrated_decision(
     language: str | None = None,
     text: str | None = None,
     text_checksum: str | None = None,
+    own_phrases: str | None = None,
+    own_checksum: str | None = None,
+    language_model: str | None = None,
 ) -> dict[str, Any]:
-    """What is stored of it. `calibrator` comes from the registry."""
-    layout = folds[0].schedule.layout
-    is_defined = layout.n_symbols and (layout.has_levels or not DECISIONS[decision].needs_levels)
+    """What is stored of a decision.
+
+    Args:
+        folds: The calibration scores of the saved model, as fold 0, and of any other folds.
+        calibrator, arguments: From the registry and the decision's settings.
+        language, text: A language code, or else the path of the user's text.
+        own_phrases: The path of the person's phrases.
+        text_checksum, own_checksum: Of those files, so that a change reruns the job.
+        language_model: A hub name or a folder, for typists.
+    """
+    layout, entry = folds[0].schedule.layout, DECISIONS[decision]
+    is_defined = layout.n_symbols and (layout.has_levels or not entry.needs_levels)
     # A decoder that was left out has no scores.
     is_defined = is_defined and not np.isnan(folds[0].values).any()
+    fit = resolve_name(calibrator)
     fits: dict[int, dict[str, Any]] = {
-        fold: resolve_name(calibrator)(scores.of_known_text(), **arguments) if is_defined else {}
-        for fold, scores in folds.items()
+        fold: fit(own if entry.learns_idle else own.of_known_text(), **arguments)
+        if is_defined
+        else {}
+        for fold, own in folds.items()
     }
     content = {"decision": decision, "stimuli": layout.sizes, **fits.pop(0), "folds": fits}
-    # The words go into the file, so that the model's folder needs nothing else.
-    if text:
-        return content | {"language": f"text {text_checksum}", "vocabulary": of_text(Path(text))}
-    if language:
-        return content | {"language": language, "vocabulary": of_language(language)}
-    return content
+    words, warnings = _language(layout, language, text, text_checksum, own_phrases)
+    content |= {"warnings": content.get("warnings", []) + warnings} if warnings else {}
+    return content | ({"language_model": language_model} if language_model else {}) | words
 
 
 def fits_of(stored: dict[str, Any]) -> dict[int, dict[str, Any]]:

@@ -1,82 +1,23 @@
 """`posterior_stop`: add up evidence flash by flash, and stop when one symbol is likely enough."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
-from p300flow.paradigm.layout import Layout
-from p300flow.paradigm.schedule import Schedule
+from p300flow.paradigm.layout import IDLE, Layout
+from p300flow.paradigm.schedule import Character, Schedule
 from p300flow.spelling.decisions import Selection, StoppingDecision, best_cell
+from p300flow.spelling.likelihood import Likelihood, softmax
+from p300flow.spelling.thresholds import THRESHOLDS, USUAL_PAUSE_S, tradeoffs
 
-_SHRINKAGE = 10.0  # in flashes: a refractory term needs about this many examples to count
+_SURELY_IDLE = 0.999  # waiting costs an idle person nothing, and a lost command costs much
 
 Prior = Callable[[Sequence[int]], Array]
-
-
-def _lit(schedule: Schedule, own: slice, n_lags: int) -> Array:
-    """For one character's flashes, (flashes, cells, 1 + lags): whether a flash lit a cell, and
-    whether the flash 1, 2, ... before it did as well."""
-    lit, steps = schedule.lit[own], schedule.steps[own]
-    terms = np.zeros((*lit.shape, 1 + n_lags))
-    for step in np.unique(steps):
-        at = np.flatnonzero(steps == step)
-        slots = n_lags + schedule.slots[own][at]  # so that a lost flash keeps its neighbours apart
-        shown = np.zeros((slots.max() + 1, lit.shape[1]), bool)
-        shown[slots] = lit[at]
-        for lag in range(1 + n_lags):
-            terms[at, :, lag] = lit[at] & shown[slots - lag]
-    return terms
-
-
-@dataclass(frozen=True)
-class Likelihood:
-    """Scores follow Student's t in each class, whose tails keep an artifact from deciding.
-
-    A target soon after another evokes less: `refractory` adds to its mean for each distance.
-    """
-
-    means: list[float]  # of non-targets, and of targets
-    spreads: list[float]
-    refractory: list[float]
-    degrees_of_freedom: float
-
-    @classmethod
-    def fit(cls, scores: Scores, degrees_of_freedom: float, n_lags: int) -> "Likelihood":
-        schedule, values = scores.schedule, scores.values
-        terms = np.concatenate(
-            [
-                _lit(schedule, own, n_lags)[:, cell]
-                for own, cell in zip(schedule.spans, schedule.truth, strict=True)
-            ]
-        )
-        design = np.column_stack([np.ones(len(terms)), terms])
-        penalty = np.diag([0, 0] + [_SHRINKAGE] * n_lags)
-        weights = np.linalg.lstsq(design.T @ design + penalty, design.T @ values)[0]
-        residuals, is_target = values - design @ weights, terms[:, 0] == 1
-        spreads = [float(np.sqrt(np.mean(residuals[own] ** 2))) for own in (~is_target, is_target)]
-        if weights[1] <= 0 or min(spreads) <= 1e-9 * np.abs(values).max():
-            # Scores that told nothing in calibration are no evidence.
-            return cls([0.0, 0.0], [1.0, 1.0], [], degrees_of_freedom)
-        return cls(weights[:2].cumsum().tolist(), spreads, weights[2:].tolist(), degrees_of_freedom)
-
-    def _log_density(self, residuals: Array, spread: float) -> Array:
-        freedom = self.degrees_of_freedom
-        tail = np.log1p((residuals / spread) ** 2 / (freedom - 2))
-        return -(freedom + 1) / 2 * tail - np.log(spread)
-
-    def log_ratios(self, scores: Scores, row: int) -> Array:
-        """For one character, (flashes, cells): how much more likely each score is if that cell
-        is the target than if the flash missed the target."""
-        own = scores.schedule.spans[row]
-        terms, values = _lit(scores.schedule, own, len(self.refractory)), scores.values[own]
-        expected = self.means[1] + terms[..., 1:] @ np.array(self.refractory)
-        as_target = self._log_density(values[:, None] - expected, self.spreads[1])
-        as_other = self._log_density(values[:, None] - self.means[0], self.spreads[0])
-        return terms[..., 0] * (as_target - as_other)
 
 
 def calibrate(
@@ -84,19 +25,137 @@ def calibrate(
     degrees_of_freedom: float,
     refractory_flashes: int,
     language_floor: float,
-    **thresholds: Any,
+    threshold: float | str,
+    accuracy: float | None = None,
+    pause_s: float | None = None,
+    **others: Any,
 ) -> dict[str, Any]:
+    """Fit the likelihood, and choose the threshold if it is `fastest` or an `accuracy` is asked.
+
+    Args:
+        out_of_fold: Calibration scores, each from a model of other characters.
+        pause_s: Between characters, where it is not to be taken from the scores.
+        others: Further fields of `PosteriorStop`. The rest are as in `PosteriorSettings`.
+    """
     likelihood = Likelihood.fit(out_of_fold, degrees_of_freedom, refractory_flashes)
-    parameters = {"likelihood": asdict(likelihood), **thresholds}
-    return {"parameters": parameters, "language_floor": language_floor}
+    warnings = []
+    if accuracy or threshold == "fastest":
+        curve, _ = tradeoffs(likelihood, out_of_fold.of_known_text())
+        pauses = (pause_s, out_of_fold.schedule.pause_s, USUAL_PAUSE_S)
+        pause_s = next(pause for pause in pauses if pause is not None)
+        chosen = curve.reaching(accuracy) if accuracy else curve.fastest(pause_s)
+        threshold = chosen or float(THRESHOLDS[-1])
+        if not chosen:
+            warnings.append(
+                f"no threshold reaches an accuracy of {accuracy:g} on the calibration characters; "
+                f"the highest gives {curve.accuracy[-1]:.2f}"
+            )
+    parameters = {"likelihood": asdict(likelihood), "threshold": threshold, **others}
+    return {"parameters": parameters, "language_floor": language_floor, "warnings": warnings}
+
+
+class Posterior:
+    """One selection in the making: the heart of `posterior_stop` and of every typist.
+
+    Steps stop one after the other, each at its share of the threshold, and what a step has chosen
+    stands.
+
+    Attributes:
+        step: The one whose flashes it waits for.
+        selection: What was selected, once all steps have stopped.
+    """
+
+    def __init__(
+        self, rule: "PosteriorStop", layout: Layout, prior: Array, character: Character, seed: int
+    ) -> None:
+        """`prior` is (cells,). `character` gives the most repetitions, and draws among ties."""
+        self._layout, self._character, self._seed = layout, character, seed
+        sizes = [sum(layout.sizes[level] for level in step) for step in layout.steps]
+        self.sizes = [character.repetition_flashes] if character.repetition_flashes else sizes
+        self._threshold = rule.threshold ** (1 / len(self.sizes))
+        prior, self._cells = rule.model.hypotheses(prior, rule.idle * rule.idle_prior)
+        with np.errstate(divide="ignore"):
+            self._belief = np.log(prior)
+        self._confidence = 1.0
+        self._stops: list[float] = []
+        self.selection: Selection | None = None
+        self._begin(0)
+
+    def _begin(self, step: int) -> None:
+        """The step's options are cells, or stimuli of its level. One more stands for idle."""
+        layout, self.step = self._layout, step
+        own = np.arange(len(layout.cells)) if layout.together else layout.choices[:, step]
+        self._idle = int(own.max()) + 1
+        self._options = np.append(own, self._idle)[self._cells]
+        self._sums = np.eye(self._options.max() + 1)[self._options]
+        self._limits = np.full(self._sums.shape[1], self._threshold)
+        self._limits[self._idle :] = max(self._threshold, _SURELY_IDLE)
+
+    @property
+    def probabilities(self) -> Array:
+        """Of each cell and, last, of idle: (cells + 1,)."""
+        return np.bincount(self._cells, softmax(self._belief), len(self._layout.cells) + 1)
+
+    def add(self, ratios: Array, slots: Array) -> bool:
+        """Take flashes of the present step, up to the one that ends it. Says whether one did.
+
+        Args:
+            ratios: (flashes, hypotheses), from `Likelihood.log_ratios`.
+            slots: Each flash's place in the step, from 0.
+        """
+        running = np.concatenate([self._belief[None], ratios]).cumsum(axis=0)
+        passed = np.flatnonzero((softmax(running[1:]) @ self._sums >= self._limits).any(axis=1))
+        self._belief = running[passed[0] + 1 if len(passed) else -1]
+        if len(passed):
+            self.end_step((slots[passed[0]] + 1) / self.sizes[self.step])
+        return bool(len(passed))
+
+    def end_step(self, repetitions: float | None = None) -> None:
+        """Choose the likeliest option now, after `repetitions` or else after all of them."""
+        self._stops.append(self._character.repetitions if repetitions is None else repetitions)
+        posterior = softmax(self._belief) @ self._sums
+        # Each step draws lots of its own, or ties would run along a diagonal.
+        option = best_cell(posterior, self._character, self._seed + self.step)
+        self._confidence *= float(posterior[option])
+        chosen = self._options == option
+        if option != self._idle and len(self._stops) < len(self.sizes):
+            self._belief = np.where(chosen | (self._options == self._idle), self._belief, -np.inf)
+            self._begin(self.step + 1)
+            return
+        best = int(self._cells[np.where(chosen, self._belief, -np.inf).argmax()])
+        shown = sum(n * size for n, size in zip(self._stops, self.sizes, strict=False))
+        self.selection = Selection(
+            IDLE if option == self._idle else best,
+            float(shown / sum(self.sizes)),
+            float(sum(self._stops) / len(self.sizes)),
+            self._confidence,
+        )
 
 
 @dataclass(frozen=True)
 class PosteriorStop(StoppingDecision):
-    likelihood: dict[str, Any]  # the fields of a Likelihood
+    """Decides a recording's characters, each with a `Posterior`.
+
+    Attributes:
+        likelihood: The fields of a `Likelihood`.
+        thresholds: Those that `by_threshold` compares.
+        prior_for: Makes the language prior of a layout.
+        idle: Whether it may find that the person attended to nothing.
+        idle_prior: The probability of that, before any flash.
+    """
+
+    likelihood: dict[str, Any]
     threshold: float
     thresholds: Sequence[float] = ()
     prior_for: Callable[[Layout], Prior] | None = None
+    idle: bool = False
+    idle_prior: float = 0.5
+    # Shared by the variants that `replace` makes, which weigh the same scores.
+    _weighed: list[tuple[Any, ...]] = field(default_factory=list, compare=False, repr=False)
+
+    @cached_property
+    def model(self) -> Likelihood:
+        return Likelihood(**self.likelihood)
 
     def without_stopping(self) -> "PosteriorStop":
         return replace(self, threshold=np.inf)
@@ -105,46 +164,51 @@ class PosteriorStop(StoppingDecision):
         thresholds = sorted({*self.thresholds, self.threshold})
         return {threshold: replace(self, threshold=threshold) for threshold in thresholds}
 
+    def prior(self, layout: Layout) -> Prior:
+        """From the cells decoded so far to the probability of each cell."""
+        return self.prior_for(layout) if self.prior_for else lambda _: layout.selectable * 1.0
+
+    def _ratios(self, scores: Scores) -> list[Array]:
+        for known, *settings, ratios in self._weighed:
+            if known is scores and settings == [self.likelihood, self.idle]:
+                return ratios
+        rows = range(len(scores.schedule.characters))
+        ratios = [self.model.of_character(scores, row, self.idle) for row in rows]
+        self._weighed[:] = [(scores, self.likelihood, self.idle, ratios)]
+        return ratios
+
     def _character(
-        self, schedule: Schedule, row: int, ratios: Array, belief: Array, seed: int
+        self, schedule: Schedule, row: int, ratios: Array, prior: Array, seed: int
     ) -> Selection:
-        """Steps stop one after the other, each at its share of the threshold, and what a step
-        has chosen stands. `belief` is the logarithm of the prior of each cell."""
-        layout, character, span = schedule.layout, schedule.characters[row], schedule.spans[row]
-        threshold, sizes = self.threshold ** (1 / len(layout.steps)), schedule.step_flashes[row]
-        confidence, stops = 1.0, []
-        for step, size in enumerate(sizes):
-            own = schedule.steps[span] == step
-            running = np.vstack([belief, ratios[own]]).cumsum(axis=0)
-            posterior = np.exp(running - running.max(axis=1, keepdims=True))
-            options = np.arange(len(belief)) if layout.together else layout.choices[:, step]
-            posterior = posterior @ np.eye(options.max() + 1)[options]
-            posterior /= posterior.sum(axis=1, keepdims=True)
-            passed = np.flatnonzero(posterior[1:].max(axis=1) >= threshold)
-            last = passed[0] + 1 if len(passed) else -1
-            stops.append(
-                (schedule.slots[span][own][passed[0]] + 1) / size
-                if len(passed)
-                else character.repetitions
-            )
-            # Each step draws lots of its own, or ties would run along a diagonal.
-            option = best_cell(posterior[last], character, seed + step)
-            confidence *= float(posterior[last, option])
-            belief = np.where(options == option, running[last], -np.inf)
-        shown = float(np.average(stops, weights=sizes))
-        return Selection(int(belief.argmax()), shown, float(np.mean(stops)), confidence)
+        posterior = Posterior(self, schedule.layout, prior, schedule.characters[row], seed)
+        steps, slots = schedule.steps[schedule.spans[row]], schedule.slots[schedule.spans[row]]
+        while posterior.selection is None:
+            own = steps == posterior.step
+            if not posterior.add(ratios[own], slots[own]):
+                posterior.end_step()
+        return posterior.selection
 
     def select(self, scores: Scores, seed: int) -> list[Selection]:
-        schedule, layout = scores.schedule, scores.schedule.layout
-        prior = self.prior_for(layout) if self.prior_for else lambda _: layout.selectable * 1.0
-        likelihood = Likelihood(**self.likelihood)
+        schedule, prior = scores.schedule, self.prior(scores.schedule.layout)
         selections: list[Selection] = []
         decoded: dict[str, list[int]] = {}  # each recording starts a new text
-        for row, character in enumerate(schedule.characters):
-            so_far = decoded.setdefault(character.file, [])
-            with np.errstate(divide="ignore"):
-                belief = np.log(prior(so_far))
-            ratios = likelihood.log_ratios(scores, row)
-            selections.append(self._character(schedule, row, ratios, belief, seed))
-            so_far.append(selections[-1].cell)
+        for row, ratios in enumerate(self._ratios(scores)):
+            so_far = decoded.setdefault(schedule.characters[row].file, [])
+            selections.append(self._character(schedule, row, ratios, prior(so_far), seed))
+            if selections[-1].cell != IDLE:
+                so_far.append(selections[-1].cell)
         return selections
+
+    def silenced(self, scores: Scores, selections: list[Selection]) -> list[Selection]:
+        """Another decision's `selections`, with IDLE for those in whose repetitions idle is
+        likelier than any cell."""
+        schedule, result = scores.schedule, []
+        prior, cells = self.model.hypotheses(schedule.layout.selectable * 1.0, self.idle_prior)
+        for row, ratios in enumerate(replace(self, idle=True)._ratios(scores)):
+            own = selections[row]
+            seen = schedule.flashes["repetition"][schedule.spans[row]] < own.repetitions
+            with np.errstate(divide="ignore"):
+                posterior = np.bincount(cells, softmax(np.log(prior) + ratios[seen].sum(axis=0)))
+            is_idle = posterior.argmax() == len(posterior) - 1
+            result.append(replace(own, cell=IDLE, confidence=posterior[-1]) if is_idle else own)
+        return result

@@ -1,21 +1,24 @@
 """A decoder with its fitted decisions: its folder, and the text that it makes of a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 from p300flow.decoders.model import MODEL_FILE, Model, load_model, save_model
+from p300flow.decoders.scores import Scores
 from p300flow.decoders.training import score_flashes, score_held_out
 from p300flow.errors import InputError, counted
 from p300flow.files.storage import sha256
 from p300flow.paradigm.layout import Layout, lacks_levels
+from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.adapting import epochs_for
 from p300flow.spelling.calibration import DECISION, decisions_of
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import Decision
+from p300flow.spelling.posterior import PosteriorStop
 from p300flow.study.settings.decisions import DECISIONS
 
 _FITTED = [name for name, entry in DECISIONS.items() if entry.calibrator]
@@ -58,7 +61,8 @@ class Speller:
         if decision not in self.fitted:
             return resolve_name(DECISIONS[decision].rule)()
         stored = self.fitted[decision]
-        if stored["stimuli"] and layout.has_levels and tuple(stored["stimuli"]) != layout.sizes:
+        is_other = stored["stimuli"] and tuple(stored["stimuli"]) != layout.sizes
+        if is_other and layout.has_levels and DECISIONS[decision].needs_levels:
             own, other = (" x ".join(map(str, s)) for s in (layout.sizes, stored["stimuli"]))
             raise InputError(
                 f"it has {own} stimuli, but `{decision}` was fitted on {other}. Use `dv_avg`, or "
@@ -66,8 +70,25 @@ class Speller:
             )
         return decisions_of(DECISIONS[decision].rule, stored)[0]
 
+    def posterior(self, layout: Layout, idle: bool | None = None) -> PosteriorStop:
+        """Its `posterior_stop`, with `idle` in place of the setting that it was fitted with."""
+        if "posterior_stop" not in self.fitted:
+            raise InputError(
+                f"this {self.decoder} model has no `posterior_stop`, which typing and idle need. "
+                "List it under `decisions`, with a decoder of single flashes, and train again."
+            )
+        rule = self.rule("posterior_stop", layout)
+        assert isinstance(rule, PosteriorStop)
+        return rule if idle is None else replace(rule, idle=idle)
+
+    @property
+    def idle(self) -> bool:
+        """Whether it was fitted to type nothing when the person attends to nothing."""
+        return bool(self.fitted.get("posterior_stop", {}).get("parameters", {}).get("idle"))
+
 
 def save_speller(folder: Path, speller: Speller) -> None:
+    """Write the decoder and each fitted decision into `folder`."""
     save_model(folder / MODEL_FILE, speller.model)
     stamp = {"decoder_sha256": sha256(folder / MODEL_FILE)}
     for name, stored in speller.fitted.items():
@@ -100,6 +121,8 @@ def load_speller(folder: Path) -> Speller:
 
 @dataclass(frozen=True)
 class Spelled:
+    """A recording's text, with how it was decided. An idle stretch is ∅."""
+
     text: str
     decoder: str
     decision: str
@@ -109,30 +132,69 @@ class Spelled:
 
 
 def spell_recording(
-    speller: Speller, recording: Recording, labelled: Labelled, decision: str | None
+    speller: Speller,
+    recording: Recording,
+    labelled: Labelled,
+    decision: str | None,
+    idle: bool | None = None,
 ) -> Spelled:
+    """Cut, score and decide a recording. `decision` and `idle` are as for `spell_scores`."""
     model, layout = speller.model, labelled.schedule.layout
     if not layout.n_symbols:
         raise InputError(
             "its flashes have no stimulus codes, so it spells nothing. Map its markers."
         )
     decision = decision or speller.decisions[0]
-    rule, epochs = speller.rule(decision, layout), epochs_for(model, recording, labelled)
+    speller.rule(decision, layout)  # a refusal should not wait for the epochs
+    epochs = epochs_for(model, recording, labelled)
     if model.counts and epochs.schedule.repetitions.min() < min(model.counts):
         raise InputError(
             f"it has a character of fewer than the {min(model.counts)} repetitions that this model "
             "averages. Leave that character out, or train for fewer."
         )
     scores = (score_held_out if decision == "erp_avg" else score_flashes)(model, epochs)
-    selections = rule.select(scores, model.training["seed"])
-    certainty = [selection.confidence for selection in selections]
-    if None in certainty and not model.counts:
-        certainty = confidences(scores, selections).tolist()
-    symbols = layout.symbols([selection.cell for selection in selections])
-    losses = [
+    return spell_scores(speller, scores, decision, epoch_warnings(epochs), epochs.simulated, idle)
+
+
+def epoch_warnings(epochs: Epochs) -> list[str]:
+    """Their own, and one for each loss of flashes."""
+    return epochs.warnings + [
         f"character {one['character']} lost {counted(one['n_flashes'], 'flash')} ({one['reason']})"
         for one in epochs.lost
     ]
+
+
+def spell_scores(
+    speller: Speller,
+    scores: Scores,
+    decision: str | None,
+    warnings: list[str],
+    simulated: bool,
+    idle: bool | None = None,
+) -> Spelled:
+    """The text of a recording's `scores`.
+
+    Args:
+        decision: By default the speller's first.
+        warnings, simulated: Of the recording; those of the model are added.
+        idle: Whether to type nothing where nobody attends; by default as the model was fitted.
+    """
+    model, layout, decision = (
+        speller.model,
+        scores.schedule.layout,
+        decision or speller.decisions[0],
+    )
+    idle, seed = speller.idle if idle is None else idle, model.training["seed"]
+    if decision == "posterior_stop":
+        selections = speller.posterior(layout, idle).select(scores, seed)
+    else:
+        selections = speller.rule(decision, layout).select(scores, seed)
+        if not model.counts:
+            pairs = zip(selections, confidences(scores, selections).tolist(), strict=True)
+            selections = [replace(own, confidence=confidence) for own, confidence in pairs]
+        if idle:
+            selections = speller.posterior(layout).silenced(scores, selections)
+    symbols = layout.symbols([selection.cell for selection in selections])
     return Spelled(
         text="".join(symbols),
         decoder=speller.decoder,
@@ -141,11 +203,11 @@ def spell_recording(
             {
                 "character": character.number_in_file,
                 "symbol": symbols[row],
-                "confidence": certainty[row],
+                "confidence": selections[row].confidence,
                 "repetitions": float(selections[row].repetitions),
             }
-            for row, character in enumerate(epochs.schedule.characters)
+            for row, character in enumerate(scores.schedule.characters)
         ],
-        warnings=model.training["warnings"] + epochs.warnings + losses,
-        simulated=epochs.simulated or model.training["simulated"],
+        warnings=model.training["warnings"] + warnings,
+        simulated=simulated or model.training["simulated"],
     )

@@ -9,8 +9,9 @@ from scipy import stats
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import Layout
 from p300flow.spelling.decisions import ScoreAverage
+from p300flow.spelling.likelihood import Likelihood
 from p300flow.spelling.measures import Evaluation
-from p300flow.spelling.posterior import Likelihood, PosteriorStop
+from p300flow.spelling.posterior import PosteriorStop
 from p300flow.spelling.score_based import ScoreLead, quartiles_of, zones_of
 from p300flow.study.settings.decisions import DECISIONS
 
@@ -107,7 +108,7 @@ def test_posterior_by_hand_stops_inside_a_repetition():
 
 def test_confidence_is_honest_where_the_model_holds():
     decision = replace(
-        fitted("posterior_stop", make_scores(n_characters=60, separation=1.5)), threshold=0.8
+        fitted("posterior_stop", make_scores(n_characters=400, separation=1.5)), threshold=0.8
     )
     test = make_scores(n_characters=500, separation=1.5, seed=1)
     selections = decision.select(test, 0)

@@ -8,6 +8,7 @@ from pydantic import (
     Field,
     NonNegativeInt,
     PositiveInt,
+    ValidationInfo,
     create_model,
     field_validator,
     model_validator,
@@ -16,7 +17,7 @@ from pydantic import (
 from p300flow.study.settings.base import Settings
 from p300flow.study.settings.blinks import BlinkKeys
 from p300flow.study.settings.datasets import Dataset
-from p300flow.study.settings.decisions import DECISIONS
+from p300flow.study.settings.decisions import DECISIONS, Typing
 from p300flow.study.settings.decoders import DECODERS
 from p300flow.study.settings.networks import NetworkKeys
 from p300flow.study.settings.preprocessing import Control, Preprocessing
@@ -25,6 +26,7 @@ from p300flow.study.settings.selection import ChannelSelection
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
+    """A sentence that offers the nearest of the `known` words, or else all."""
     nearest = get_close_matches(word.lower(), known, n=1)
     return f"Did you mean `{nearest[0]}`?" if nearest else f"Choose from: {', '.join(known)}."
 
@@ -48,11 +50,24 @@ EachDecision = _by_name("EachDecision", DECISIONS)
 class Config(ReportKeys, BlinkKeys, NetworkKeys):
     datasets: dict[str, Dataset] = Field({}, description="Speller data sets by name.")
     decoders: list[str] = Field(["auto"], min_length=1, description="The decoders to fit.")
+    idle: bool = Field(False, description="Type nothing when the person attends to nothing.")
+    typing: Typing | None = Field(
+        None, description="Simulate typing phrases on each keyboard: `true`, or the keys below."
+    )
     decisions: list[str] = Field(
-        ["dv_avg"], min_length=1, description="The decisions to make with each decoder."
+        ["dv_avg"],
+        min_length=1,
+        description="The decisions to make with each decoder. `idle` and `typing` add "
+        "`posterior_stop`.",
     )
     language: str | None = Field(
         None, description="A prior for `posterior_stop`: a language code, or a text file's path."
+    )
+    language_model: str | None = Field(
+        None, description="A causal language model for typists: a Hugging Face name, or a folder."
+    )
+    own_phrases: str | None = Field(
+        None, description="A text file of the person's own phrases, one a line, for typists."
     )
     calibration_characters: NonNegativeInt | None = Field(
         None, description="Train on the first N calibration characters only. `pooled` can take 0."
@@ -118,5 +133,13 @@ class Config(ReportKeys, BlinkKeys, NetworkKeys):
 
     @field_validator("decisions")
     @classmethod
-    def _known_decisions(cls, names: list[str]) -> list[str]:
-        return _registered(names, DECISIONS)
+    def _known_decisions(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        needed = info.data.get("idle") or info.data.get("typing")
+        return _registered(names + ["posterior_stop"] * bool(needed), DECISIONS)
+
+    @field_validator("typing", mode="before")
+    @classmethod
+    def _switch(cls, value: Any) -> Any:
+        if isinstance(value, str):  # `--config typing=true` gives text
+            value = {"true": True, "false": False}.get(value.lower(), {"phrases": value})
+        return {} if value is True else None if value is False else value

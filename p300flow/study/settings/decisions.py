@@ -1,10 +1,11 @@
 """The registry of decisions, with the settings of each."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
 from p300flow.study.settings.base import Settings
 
@@ -55,7 +56,16 @@ class OsbfSettings(Settings):
 
 
 class PosteriorSettings(Settings):
-    threshold: Probability = Field(0.97, description="Stop when a symbol is this probable.")
+    threshold: Probability | Literal["fastest"] = Field(
+        0.97,
+        description="Stop when a symbol is this probable. `fastest` chooses, on calibration "
+        "characters, the threshold that types fastest once errors are corrected.",
+    )
+    accuracy: Probability | None = Field(
+        None,
+        description="In place of `threshold`: the lowest one that spells this share of the "
+        "calibration characters right.",
+    )
     thresholds: list[Probability] = Field(
         [0.5, 0.7, 0.8, 0.9, 0.95, 0.97, 0.98, 0.99, 0.999],
         description="The thresholds that `thresholds.tsv` compares.",
@@ -69,6 +79,27 @@ class PosteriorSettings(Settings):
     language_floor: float = Field(
         0.3, gt=0, le=1, description="Share of the language prior that all symbols get equally."
     )
+    idle_prior: Probability = Field(
+        0.5, description="With `idle`: the probability of attending to nothing, before any flash."
+    )
+
+    @field_validator("threshold", mode="wrap")
+    @classmethod
+    def _one_message(cls, value: Any, handler: Callable[[Any], Any]) -> Any:
+        try:
+            return handler(value)
+        except ValueError:
+            raise ValueError("give a probability between 0 and 1, or `fastest`") from None
+
+
+class Typing(Settings):
+    phrases: str | None = Field(
+        None, description="A text file of phrases to copy, one a line. By default built-in ones."
+    )
+    word_keys: int = Field(11, ge=1, le=36, description="How many words are on offer.")
+    reading_s: NonNegativeFloat = Field(
+        0.5, description="Seconds added to each pause to read word keys. Assumed, not measured."
+    )
 
 
 @dataclass(frozen=True)
@@ -81,16 +112,29 @@ class DecisionEntry:
     needs_labels: bool = False
     uses_language: bool = False
     needs_levels: bool = False
+    learns_idle: bool = False  # its calibrator gets the idle stretches too
+    description: str = ""  # for the report's methods: `{setting}` is filled in, `@bianchi` cites
+    sources: dict[str, str] = field(default_factory=dict)  # references beyond the four papers
 
 
 _AVERAGING, _ZONES = "p300flow.spelling.decisions:", "p300flow.spelling.score_based:"
 _POSTERIOR, _OSBF = "p300flow.spelling.posterior:", "p300flow.spelling.programs.osbf:calibrate"
+_FIXED = "the zone scores {scores[0]}, {scores[1]}, {scores[2]}, {scores[3]} and {scores[4]}"
+_BOUNDS = "from {score_bounds[0]} to {score_bounds[1]} @bianchi"
 
 DECISIONS = {
-    "dv_avg": DecisionEntry(_AVERAGING + "ScoreAverage"),
-    "erp_avg": DecisionEntry(_AVERAGING + "EpochAverage"),
+    "dv_avg": DecisionEntry(
+        _AVERAGING + "ScoreAverage", description="the mean score of each stimulus"
+    ),
+    "erp_avg": DecisionEntry(
+        _AVERAGING + "EpochAverage", description="the score of each stimulus's mean epoch"
+    ),
     "sbf": DecisionEntry(
-        _ZONES + "ScoreSum", SbfSettings, _ZONES + "calibrate_fixed", needs_levels=True
+        _ZONES + "ScoreSum",
+        SbfSettings,
+        _ZONES + "calibrate_fixed",
+        needs_levels=True,
+        description=f"the sum of {_FIXED} @bianchi",
     ),
     "osbf": DecisionEntry(
         _ZONES + "ScoreSum",
@@ -99,9 +143,14 @@ DECISIONS = {
         {"stopping": False},
         needs_labels=True,
         needs_levels=True,
+        description=f"the sum of zone scores optimised for each subject {_BOUNDS}",
     ),
     "sbf_stop": DecisionEntry(
-        _ZONES + "ScoreLead", SbfStopSettings, _ZONES + "calibrate_fixed", needs_levels=True
+        _ZONES + "ScoreLead",
+        SbfStopSettings,
+        _ZONES + "calibrate_fixed",
+        needs_levels=True,
+        description=f"{_FIXED}, stopping at a lead of {{threshold}} @bianchi",
     ),
     "osbf_stop": DecisionEntry(
         _ZONES + "ScoreLead",
@@ -110,6 +159,8 @@ DECISIONS = {
         {"stopping": True},
         needs_labels=True,
         needs_levels=True,
+        description="zone scores and a stopping lead optimised for each subject, with scores "
+        + _BOUNDS,
     ),
     "posterior_stop": DecisionEntry(
         _POSTERIOR + "PosteriorStop",
@@ -118,5 +169,8 @@ DECISIONS = {
         scores="out_of_fold",
         needs_labels=True,
         uses_language=True,
+        learns_idle=True,
+        description="stopping at the first flash after which a symbol's posterior probability "
+        "reached {threshold}, with each score's weight fitted on calibration characters",
     ),
 }
