@@ -11,6 +11,7 @@ from p300flow.errors import InputError, located
 from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
+from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.load import load as load_recording
 from p300flow.recordings.recording import Recording
@@ -100,7 +101,7 @@ def _cut(runs: Sequence[Run], preprocessing: dict[str, Any]) -> Epochs:
     for run in runs:
         with located(run.path):
             parts.append(cut_epochs(run._recording, run._labelled, Preprocessing(**preprocessing)))
-    return concatenate(parts, None)
+    return guarded(concatenate(parts, None))
 
 
 def epoch(runs: Run | Iterable[Run], decoder: str = "auto", **preprocessing: Any) -> Flashes:

@@ -45,6 +45,7 @@ class Character:
     flash_interval_s: float
     tie_key: int  # seeds the draw among tied cells
     repetition_flashes: float | None = None  # in one repetition, where the layout has no levels
+    left_out: bool = False  # of calibration, at the user's wish. It is scored like any other
 
 
 def new_flashes(count: int, layout: Layout) -> Array:

@@ -18,7 +18,8 @@ _SAMPLES_PER_CYCLE = 2.5  # the fewest at which interpolation keeps the top of t
 
 def _channels(recording: Recording, model: Model) -> list[str]:
     """The model's own, and those that selection dropped, since artifacts are judged on all."""
-    present = set(map(channel_key, recording.channels))
+    spare = recording.left_out.channels if recording.left_out else ()
+    present = set(map(channel_key, [*recording.channels, *spare]))
     if missing := [name for name in model.features.channels if channel_key(name) not in present]:
         raise InputError(
             f"it lacks the channel {', '.join(missing)}, which the model needs; it has "
@@ -61,6 +62,7 @@ def _converted(
 
 
 def epochs_for(model: Model, recording: Recording, labelled: Labelled) -> Epochs:
+    """With the model's channels, filter and samples, also from a recording of another rate."""
     features = model.features
     settings = Preprocessing(**features.preprocessing | {"channels": _channels(recording, model)})
     if recording.unit != features.unit:

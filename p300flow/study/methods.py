@@ -63,12 +63,11 @@ def preprocessing_of(config: Config, decoder: str, dataset: str) -> dict[str, An
 def trainer_fields(config: Config, decoder: str, reading: dict[str, Any]) -> dict[str, Any]:
     """Those of a `Trainer`. `reading` has the keys by which the recordings were read."""
     entry, own = DECODERS[decoder], getattr(config.decoder_settings, decoder)
-    arguments = own.model_dump(mode="json", exclude={"preprocessing", "select_channels", "pool"})
     seed = {"random_state": config.seed} if entry.seeded else {}
     return {
         "decoder": decoder,
         "estimator": entry.estimator,
-        "arguments": entry.arguments | arguments | seed,
+        "arguments": entry.arguments_from(own.model_dump(mode="json")) | seed,
         "calibration_characters": config.calibration_characters,
         "needs_levels": entry.needs_levels or entry.averages,
         "record": {"seed": config.seed, "reading": reading},

@@ -98,7 +98,7 @@ class NeuralModel:
 
     def _evaluate(self, context: _Tokens, tails: list[_Tokens]) -> None:
         """Run the network on the `tails` of one length that it has not seen after `context`."""
-        past = self._past(context) if all(tails) or context not in self._next else None
+        past: Any = self._past(context) if all(tails) or context not in self._next else None
         if tails := [tail for tail in tails if context + tail not in self._next]:
             names = [context + tail for tail in tails]
             if all(tails) and hasattr(past, "batch_repeat_interleave"):
@@ -187,8 +187,9 @@ def load_neural(name: str, alphabet: tuple[str, ...]) -> NeuralModel:
     except ImportError:
         raise InputError(NEEDS_EXTRA) from None
 
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
+    logging: Any = transformers.logging
+    logging.set_verbosity_error()
+    logging.disable_progress_bar()
     try:
         tokenizer = transformers.AutoTokenizer.from_pretrained(name, trust_remote_code=False)
         network = transformers.AutoModelForCausalLM.from_pretrained(

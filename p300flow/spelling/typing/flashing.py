@@ -34,7 +34,7 @@ def adaptive_group(
         rest: For how many flashes a cell stays dark.
     """
     free = posterior * rng.uniform(0.8, 1.2, len(posterior))  # or the same groups would recur
-    rest = min(rest, np.count_nonzero(posterior) - 1)
+    rest = min(rest, int(np.count_nonzero(posterior)) - 1)
     for lit in recent[max(len(recent) - rest, 0) :]:
         free[lit] = 0
     order, masses = np.argsort(-free).tolist(), posterior.tolist()
