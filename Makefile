@@ -1,5 +1,6 @@
 PYTHON ?= python3
 CORES ?= all
+EXTRAS ?= dev
 BIN := .venv/bin
 
 .PHONY: run test test-cluster test-install test-lowest test-python lint install
@@ -35,6 +36,6 @@ install: .venv/installed
 .venv/installed: pyproject.toml envs/pins.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "p300flow needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint envs/pins.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --constraint envs/pins.txt --editable '.[$(EXTRAS)]'
 	$(BIN)/python -m compileall -q p300flow
 	touch $@

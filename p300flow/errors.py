@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Bad input. The message names the place, the cause and the mend, and needs no traceback."""
+    """Bad input. The message names the place, the cause and the fix, and needs no traceback."""
 
 
 @contextmanager

@@ -30,6 +30,7 @@ def test_every_imported_package_is_a_requirement():
         r"^ *(?:import (\w+)[\w.]*(?: as \w+)?(?:$|  #)|from (\w+)\S* import )", source, re.M
     )
     imported = set(map("".join, found)) - sys.stdlib_module_names - {"p300flow"}
+    imported -= {Requirement(line).name for line in PROJECT["optional-dependencies"]["language"]}
     required = {Requirement(line).name for line in PROJECT["dependencies"]}
     providers = packages_distributions()
     assert len(imported) > 20

@@ -198,6 +198,10 @@ def test_the_study_gives_the_same_tables(release, name, tmp_path):
             path, sep="\t", dtype=dict.fromkeys(("subject", "truth", "spelled"), str)
         )
         now = study.table(path.stem)[then.columns]
+        if "decision" in then and path.stem != "spelled":
+            # The release's posterior_stop was overconfident. Fitted anew, it stops later.
+            assert list(now.decision) == list(then.decision)
+            now, then = (own[own.decision != "posterior_stop"] for own in (now, then))
         pd.testing.assert_frame_equal(now, then, rtol=1e-4, atol=1e-6, obj=path.name)
 
 
