@@ -71,7 +71,8 @@ def _stated(recording: Recording, hints: Hints, n_codes: int) -> Layout | None:
     if hints.menu:
         return Layout((len(hints.menu),), tuple(hints.menu))
     layout = Layout.matrix(hints.matrix) if hints.matrix else own
-    if own and layout and own.together and own.has_levels and own.sizes != layout.sizes:
+    fitting = (layout.sizes, (len(layout.cells),)) if layout else ()
+    if own and layout and own.together and own.has_levels and own.sizes not in fitting:
         raise InputError(
             f"it was recorded on a {own.shape} matrix, but `matrix` is {layout.shape}. Correct "
             "`matrix`, or remove it to use the file's own."
@@ -103,6 +104,9 @@ def layout_of(recording: Recording, hints: Hints) -> tuple[Layout, list[str]]:
     layout = _stated(recording, hints, len(codes))
     if layout and not layout.together:
         return layout, []
+    usual = layout or Layout.matrix(STANDARD_MATRIX)
+    if len(codes) > 2 and np.array_equal(codes, np.arange(2, usual.n_stimuli + 1)):
+        return usual, ["stimulus 1 never shows, as when a trigger counts from 0 and rests at 0"]
     if not np.array_equal(codes, np.arange(1, (layout.n_stimuli if layout else len(codes)) + 1)):
         needed = f"a {layout.shape} layout has all of 1 to {layout.n_stimuli}" if layout else ""
         raise InputError(

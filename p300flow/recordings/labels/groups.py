@@ -1,9 +1,7 @@
 """Designs with no levels: checkerboards, random groups, RSVP, and stimuli drawn at random."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,20 +10,29 @@ from p300flow.errors import InputError
 from p300flow.paradigm.layout import Layout
 from p300flow.paradigm.schedule import new_flashes
 from p300flow.recordings.labels.characters import (
-    by_pauses,
-    gaps_between,
-    joined_pieces,
-    surplus_share,
+    USUAL_HOLE,
+    Block,
+    Doubt,
+    Pieces,
+    Shown,
+    as_marked,
+    close_holes,
+    join_rests,
 )
 from p300flow.recordings.labels.design import Hints, lit_layout
-from p300flow.recordings.labels.steps import Block, Shown
+from p300flow.recordings.labels.repetitions import are_cycles
+from p300flow.recordings.labels.spurious import beat_tolerance
 from p300flow.recordings.labels.truth import parse_text
+from p300flow.recordings.markers.guess import could_be_draws
 from p300flow.recordings.recording import Recording
 
-MOST_SURPLUS = 0.1  # of a file's flashes; with more, it has no whole repetitions
-_CHANCE_SD = 4.5  # how far the count of a stimulus may stray, if all are drawn alike
-_CONTRAST = 1.25  # a pause between characters is this many times any rest within one
-_LONGEST_CYCLE = 4  # in flashes for each cell
+_MOST_LIGHTINGS = 4  # of each cell, in one cycle
+_FEWEST_IN_CYCLES = 0.25  # the share of flashes; each lost marker spoils a cycle
+_STEADY = 0.3  # in flash intervals: with more jitter, a hole cannot be told from a late flash
+
+
+def _n_cells(word: str, layout: Layout) -> int:
+    return 1 if word in layout.cells else len(word)
 
 
 def named_lights(recording: Recording, hints: Hints) -> tuple[Layout, Array]:
@@ -45,7 +52,9 @@ def named_lights(recording: Recording, hints: Hints) -> tuple[Layout, Array]:
         parts = word.split() if " " not in layout.cells and word not in layout.cells else [word]
         try:
             cells[word] = [
-                c for part in parts for c in parse_text(part, layout, recording.shown_as)
+                cell
+                for part in parts
+                for cell in parse_text(part, layout, recording.shown_as, [_n_cells(part, layout)])
             ]
         except InputError:
             raise InputError(
@@ -58,31 +67,50 @@ def named_lights(recording: Recording, hints: Hints) -> tuple[Layout, Array]:
     return layout, lights[places]
 
 
-def as_levels(layout: Layout, lit: Array) -> tuple[Layout, Array] | None:
-    """The levels and each flash's code, if `lit` is only rows and columns, or single cells, in
-    whole repetitions. The methods that need levels then apply."""
+def as_levels(
+    layout: Layout, lit: Array, onsets_s: Array, interval_s: float
+) -> tuple[Layout, Array] | None:
+    """The levels and each flash's code, if `lit` (flashes, cells) is only rows and columns, or
+    single cells, in whole repetitions. The methods that need levels then apply."""
     for levels in (layout, Layout((len(layout.cells),), layout.cells))[not layout.has_levels :]:
         stimuli = {own.tobytes(): n for n, own in enumerate(levels.lights & layout.selectable, 1)}
-        codes = np.array([stimuli.get(own.tobytes(), 0) for own in lit])
+        codes = np.array([stimuli.get(own.tobytes(), 0) for own in lit & layout.selectable])
         if set(codes.tolist()) == set(range(1, levels.n_stimuli + 1)):
-            cycles = codes[: len(codes) // levels.n_stimuli * levels.n_stimuli]
-            is_even = np.ptp(np.bincount(codes)[1:]) <= 1 + MOST_SURPLUS * len(codes) / len(stimuli)
-            if is_even and surplus_share(cycles, levels.n_stimuli) <= MOST_SURPLUS:
+            # Sequences of only some symbols also end in a pause, but are never whole.
+            n_cycles = len(_cycle_starts(np.eye(levels.n_stimuli, dtype=bool)[codes - 1]))
+            has_whole = n_cycles * levels.n_stimuli > _FEWEST_IN_CYCLES * len(codes)
+            if has_whole and are_cycles(codes, onsets_s, levels.n_stimuli, interval_s):
                 return levels, codes
     return None
 
 
-def are_drawn(codes: Array, n_stimuli: int) -> bool:
+def are_drawn(events: Array, layout: Layout, interval_s: float) -> bool:
     """True if the stimuli are about equally common, and yet come in no whole repetitions."""
-    counts = np.bincount(codes)[1:]
-    is_even = np.abs(counts - counts.mean()).max() <= _CHANCE_SD * np.sqrt(counts.mean())
-    return bool(is_even) and surplus_share(codes, n_stimuli) > MOST_SURPLUS
+    codes = events["code"]
+    return could_be_draws(np.bincount(codes)[1:]) and not are_cycles(
+        codes, events["onset_s"], layout.n_stimuli, interval_s
+    )
 
 
-def _is_cycle(lit: Array) -> bool:
-    """It lights every cell equally often, and tells any two apart."""
-    counts = lit.sum(axis=0)
-    return bool(np.all(counts == counts[0])) and np.unique(lit, axis=1).shape == lit.shape
+def _cycle_starts(lit: Array, size: int | None = None) -> Array:
+    """Where `size` flashes of (flashes, cells) light every cell equally often."""
+    size = size or lit.shape[1]
+    counts = np.vstack([np.zeros(lit.shape[1], np.int32), lit.cumsum(axis=0, dtype=np.int32)])
+    return np.flatnonzero(np.ptp(counts[size:] - counts[:-size], axis=1) == 0)
+
+
+def _cycle(lit: Array) -> int | None:
+    """The fewest flashes that, time and again, light every cell alike and tell any two apart."""
+    once = lit.shape[1] / max(lit.sum(axis=1).mean(), 1)
+    for lightings in range(1, _MOST_LIGHTINGS + 1):
+        nearest = round(lightings * once)
+        for size in (size for size in (nearest, nearest - 1, nearest + 1) if size > 1):
+            starts = _cycle_starts(lit, size)
+            if len(starts) * size > _FEWEST_IN_CYCLES * len(lit):
+                samples = (lit[at : at + size] for at in starts[:: -(-len(starts) // 9)])
+                if np.mean([np.unique(own, axis=1).shape == own.shape for own in samples]) > 0.5:
+                    return size
+    return None
 
 
 @dataclass
@@ -94,84 +122,94 @@ class GroupSpeller:
     interval_s: float
     lit: Array
     _size: float = 0.0  # flashes in a repetition
-    _is_exact: bool = False  # the design has that size, so a shorter repetition has lost some
+    _is_exact: bool = False  # characters end with a repetition, so a shorter one has lost flashes
+    _shortest_rest: float = USUAL_HOLE  # in flash intervals
+
+    @cached_property
+    def _cycle(self) -> int | None:
+        return _cycle(self.lit[:, self.layout.selectable])
+
+    @cached_property
+    def _tolerance(self) -> float:
+        return beat_tolerance(np.diff(self.events["onset_s"]) / self.interval_s)
 
     @cached_property
     def _usual_size(self) -> int:
         """It lights a cell once if cells flash singly, and else twice, as rows and columns do."""
-        group = self.lit.sum(axis=1).mean()
+        group = max(self.lit.sum(axis=1).mean(), 1)
         return max(1, round(min(group, 2) * self.layout.selectable.sum() / group))
 
     def _split(
-        self, pieces: list[Array], breaks: Array, hints: Hints, n: int | None
-    ) -> list[Array]:
+        self, pieces: Pieces, repetitions: int | None, n: int | None
+    ) -> tuple[list[Array], list[Doubt]]:
         """Pieces of unbroken flashing to characters, of which the text has `n`."""
-        onsets = self.events["onset_s"]
-        if n == len(pieces):
-            return pieces
-        if len(pieces) == breaks.sum() + 1:
-            is_even = n and len(pieces) == 1 and len(onsets) % n == 0
-            return np.split(pieces[0], n) if n and is_even else pieces
-        gaps = gaps_between(pieces, onsets)
-        usual, ends = np.median(gaps), breaks[[piece[0] - 1 for piece in pieces[1:]]]
-        gaps[ends] = np.inf
-        if n and n < len(pieces):
-            falling = np.append(np.inf, np.sort(gaps)[::-1])
-            if falling[n - 1] > _CONTRAST * falling[n]:
-                return joined_pieces(pieces, gaps <= falling[n])
-        if max(map(len, pieces)) > self._usual_size or hints.repetitions == 1:
-            # The pieces are characters, but for holes that absent flashes have left.
-            longest = max(onsets[piece[-1]] - onsets[piece[0]] for piece in pieces)
-            spans = [onsets[b[-1]] - onsets[a[0]] for a, b in pairwise(pieces)]
-            is_short = gaps < np.max(gaps[~ends], initial=0) / 2
-            return joined_pieces(pieces, is_short & (np.array(spans) < longest + self.interval_s))
-        rests = gaps < _CONTRAST * usual
-        count = len(pieces) / n if n else hints.repetitions
-        if count and count % 1 == len(pieces) % count == 0 and np.all(rests | ends):
-            rests &= np.arange(1, len(pieces)) % count != 0  # only counting tells them apart
-        return joined_pieces(pieces, rests)
-
-    def _cycle(self, characters: list[Array]) -> int | None:
-        """The fewest flashes that are a whole cycle at the start of most characters."""
+        lengths, cycle = pieces.lengths, self._cycle
+        if n == len(lengths):
+            return pieces.places, []
+        if np.all(np.isinf(pieces.gaps)):
+            count = n or (cycle and repetitions and lengths[0] // (cycle * repetitions))
+            is_even = count and len(lengths) == 1 and lengths[0] % count == 0
+            return np.split(pieces.places[0], count) if count and is_even else pieces.places, []
+        if lengths.max() <= (cycle or self._usual_size) + 1 and repetitions != 1:
+            characters = join_rests(pieces, n)
+            count = len(lengths) / n if n else repetitions
+            if len(characters) == 1 and count and count % 1 == len(lengths) % count == 0:
+                return pieces.joined(np.arange(1, len(lengths)) % count != 0), []
+            return characters, []
+        if not cycle:
+            is_usual = np.bincount(lengths)[lengths] > 1
+            return close_holes(pieces, is_usual & (lengths == lengths.max()), None, n)
         lit = self.lit[:, self.layout.selectable]
-        found: Counter[int] = Counter()
-        for own in characters:
-            counts = lit[own[: _LONGEST_CYCLE * lit.shape[1]]].cumsum(axis=0)
-            sizes = (np.flatnonzero(np.ptp(counts, axis=1) == 0) + 1).tolist()
-            found.update([size for size in sizes if _is_cycle(lit[own[:size]])][:1])
-        size, count = max(found.items(), key=lambda pair: pair[1], default=(None, 0))
-        return size if 2 * count > len(characters) else None
+        opens = np.array([len(_cycle_starts(lit[own[:cycle]], cycle)) > 0 for own in pieces.places])
+        return close_holes(pieces, opens & (lengths % cycle == 0), opens, n)
 
     def characters(
         self, hints: Hints, n_expected: int | None
-    ) -> tuple[list[list[Block]], set[int]]:
+    ) -> tuple[list[list[Block]], list[Doubt]]:
         """The one block of each character. It also settles what a repetition is: the design's
         cycle, or else as `repetitions` says, or the flashes between two rests, or `_usual_size`."""
-        events, breaks = self.events, np.diff(self.events["run"]) != 0
-        pieces = by_pauses(events, self.interval_s, breaks)
-        if np.all(events["block"] >= 0):
-            starts = np.flatnonzero((np.diff(events["block"]) != 0) | breaks) + 1
-            characters = np.split(np.arange(len(events)), starts)
-        else:
-            characters = self._split(pieces, breaks, hints, n_expected)
-        between_rests, count = Counter(map(len, pieces)).most_common(1)[0]
-        has_rests = 2 * count > len(pieces) and len(pieces) > 1.5 * len(characters)
-        exact = self._cycle(characters) or (has_rests and not hints.repetitions and between_rests)
+        pieces, marked = Pieces(self.events, self.interval_s), as_marked(self.events)
+        characters, doubts = (
+            (marked, []) if marked else self._split(pieces, hints.repetitions, n_expected)
+        )
+        lengths = pieces.lengths
+        is_usual = lengths == (usual := int(np.bincount(lengths, lengths).argmax()))
+        has_rests = 2 * is_usual.sum() > len(lengths) > 1.5 * len(characters)
+        if has_rests:
+            self._shortest_rest = 0.9 * np.quantile(pieces.gaps[is_usual[1:]], 0.1, method="lower")
+        exact = self._cycle or (has_rests and not hints.repetitions and usual)
         stated = hints.repetitions and max(map(len, characters)) / hints.repetitions
-        self._size, self._is_exact = exact or stated or self._usual_size, bool(exact)
-        return [[Block(0, own, events["code"][own])] for own in characters], set()
+        self._size = exact or stated or self._usual_size
+        if exact:
+            remainders = np.array([-(self._slots(own)[-1] + 1) % exact for own in characters])
+            self._is_exact = has_rests or 2 * np.sum(remainders == 0) > len(characters)
+        return [[Block(0, own, self.events["code"][own])] for own in characters], doubts
+
+    def _slots(self, places: Array) -> Array:
+        """The place of each of a character's flashes among those shown, lost ones counted."""
+        gaps = np.diff(self.events["onset_s"][places]) / self.interval_s
+        whole = np.maximum(np.round(gaps), 1)
+        is_hole = (np.abs(gaps - whole) < self._tolerance) & (self._tolerance < _STEADY)
+        is_rest = gaps > self._shortest_rest
+        slots = np.cumsum([0, *np.where(is_hole & ~is_rest, whole, 1)]).astype(int)
+        for first in np.flatnonzero(is_rest) + 1 if self._is_exact else ():
+            slots[first:] += -slots[first] % round(self._size)
+        return slots
 
     def shown(self, block: Block) -> Shown:
         """The flashes of one character, none of which is ever surplus."""
-        events, count = self.events[block.places], len(block.places)
-        n_repetitions = max(1, round(count / self._size))
-        n_absent = max(0, round(n_repetitions * self._size) - count) * self._is_exact
-        size = (count + n_absent) / n_repetitions
-        flashes = new_flashes(count, self.layout)
-        flashes["repetition"] = repetitions = (np.arange(count) / size + 1e-9).astype(int)
-        flashes["position"] = np.arange(count) - np.searchsorted(repetitions, repetitions)
-        flashes["onset_s"], flashes["target"] = events["onset_s"], events["flag"]
-        flashes["lit"] = self.lit[block.places]
-        events["code"] = flashes["lit"].argmax(axis=1) + 1  # the same in any file with this flash
-        span_s = np.ptp(events["onset_s"]) + self.interval_s
-        return Shown(flashes, events, n_absent, float(span_s / (count + n_absent)), size)
+        events, lit = self.events[block.places], self.lit[block.places]
+        slots, size, is_lit = self._slots(block.places), self._size, lit.any(axis=0)
+        n_shown = int(slots[-1]) + 1
+        if not self._is_exact and is_lit.sum() < self.layout.selectable.sum():
+            size = _cycle(lit[:, is_lit]) or size  # one of several menus
+        n_repetitions = max(1, round(n_shown / size))
+        n_shown = max(n_shown, round(n_repetitions * size) * self._is_exact)
+        size = n_shown / n_repetitions
+        flashes = new_flashes(len(events), self.layout)
+        flashes["repetition"] = repetitions = (slots / size + 1e-9).astype(int)
+        flashes["position"] = np.arange(len(events)) - np.searchsorted(repetitions, repetitions)
+        flashes["onset_s"], flashes["target"], flashes["lit"] = events["onset_s"], events["flag"], lit
+        events["code"] = lit.argmax(axis=1) + 1  # the same in any file with this flash
+        interval_s = (np.ptp(events["onset_s"]) + self.interval_s) / (slots[-1] + 1)
+        return Shown(flashes, events, n_shown - len(events), float(interval_s), size)

@@ -10,25 +10,27 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
-from p300flow.paradigm.layout import IDLE, IDLE_SYMBOL, UNKNOWN, Layout
-from p300flow.paradigm.schedule import Character, Schedule, new_flashes
-from p300flow.recordings.labels.characters import (
-    flash_interval,
-    number_repetitions,
-    split_characters,
-    split_uncoded,
-)
+from p300flow.paradigm.layout import IDLE, UNKNOWN
+from p300flow.paradigm.schedule import Character, Schedule
+from p300flow.recordings.labels.characters import Block, Pieces, as_marked
 from p300flow.recordings.labels.design import NO_CODES, Hints, layout_of
-from p300flow.recordings.labels.groups import (
-    MOST_SURPLUS,
-    GroupSpeller,
-    are_drawn,
-    as_levels,
-    named_lights,
+from p300flow.recordings.labels.groups import GroupSpeller, are_drawn, as_levels, named_lights
+from p300flow.recordings.labels.levels import LevelSpeller
+from p300flow.recordings.labels.repetitions import MOST_SURPLUS
+from p300flow.recordings.labels.spurious import SIMULTANEOUS, without_spurious
+from p300flow.recordings.labels.truth import (
+    flagged_cell,
+    idle_warning,
+    misflagged,
+    parse_text,
+    true_cells,
+    with_cell,
 )
-from p300flow.recordings.labels.steps import Block, Shown, two_step_characters
-from p300flow.recordings.labels.truth import flagged_cell, parse_text, true_cells
+from p300flow.recordings.markers.events import AFTER_THE_END
 from p300flow.recordings.recording import Recording
+
+Speller = LevelSpeller | GroupSpeller
+_ABSENT, _SURPLUS = "absent from the file", "surplus flash"
 
 
 @dataclass(frozen=True)
@@ -55,70 +57,9 @@ class Labelled:
         return replace(self, schedule=schedule, events=self.events[kept], lost=lost, lone=[])
 
 
-def _clashes(events: Array) -> dict[str, Array]:
-    """Masks of the events that share their onset with another, by reason."""
-    if np.any(np.diff(events["onset_s"]) < 0):
-        raise InputError("its flashes are not in time order. Save them in the order shown.")
-    firsts = np.unique(events[["onset_s", "code", "flag"]], return_index=True)[1]
-    duplicate = ~np.isin(np.arange(len(events)), firsts)
-    onsets, counts = np.unique(events["onset_s"][~duplicate], return_counts=True)
-    simultaneous = ~duplicate & np.isin(events["onset_s"], onsets[counts > 1])
-    return {"duplicate event": duplicate, "simultaneous events": simultaneous}
-
-
-@dataclass(frozen=True)
-class _LevelSpeller:
-    """A recording's events, whose codes are the stimuli of its levels."""
-
-    events: Array
-    layout: Layout
-    interval_s: float
-    rows_first: bool
-
-    def characters(
-        self, hints: Hints, n_expected: int | None
-    ) -> tuple[list[list[Block]], set[int]]:
-        """The blocks of each character, and the runs in which their pairing is a guess."""
-        events, layout, interval_s = self.events, self.layout, self.interval_s
-        if not layout.together:
-            return two_step_characters(events, layout, interval_s, hints.repetitions)
-        breaks = np.diff(events["run"]) != 0
-        groups = (
-            split_uncoded(events, interval_s, breaks)
-            if layout == NO_CODES
-            else split_characters(
-                events, layout.n_stimuli, interval_s, breaks, hints.repetitions, n_expected
-            )
-        )
-        return [[Block(0, group, np.maximum(events["code"][group], 1))] for group in groups], set()
-
-    def shown(self, block: Block) -> Shown:
-        events, levels = self.events[block.places], self.layout.steps[block.step]
-        size = sum(self.layout.sizes[level] for level in levels)
-        repetitions = (
-            np.arange(len(events))
-            if self.layout == NO_CODES
-            else number_repetitions(block.codes, events["onset_s"], size, self.interval_s)
-        )
-        kept = repetitions >= 0
-        events, codes, repetitions = events[kept], block.codes[kept], repetitions[kept]
-        first, second = (levels[0], levels[-1]) if self.rows_first else (levels[-1], levels[0])
-        later = codes > self.layout.sizes[first]
-        flashes = new_flashes(len(events), self.layout)
-        flashes["level"] = np.where(later, second, first)
-        flashes["stimulus"] = codes - 1 - later * self.layout.sizes[first]
-        flashes["repetition"] = repetitions
-        flashes["position"] = np.arange(len(events)) - np.searchsorted(repetitions, repetitions)
-        flashes["onset_s"], flashes["target"] = events["onset_s"], events["flag"]
-        interval_s = flash_interval(repetitions, events["onset_s"], size, self.interval_s)
-        return Shown(flashes, events, int(repetitions.max() + 1) * size - len(events), interval_s)
-
-
-def _speller(
-    recording: Recording, hints: Hints, kept: Array
-) -> tuple[_LevelSpeller | GroupSpeller, list[str]]:
-    """What the `kept` events lit, by their codes or by name, and a warning if that is a guess."""
-    events, warnings = recording.events[kept], list[str]()
+def _speller(recording: Recording, hints: Hints) -> tuple[Speller, list[str]]:
+    """What the events lit, by their codes or by name, and a warning if that is a guess."""
+    events, warnings = recording.events.copy(), list[str]()
     rows_first = (hints.first_codes or recording.first_codes) == "rows"
     if is_named := bool(recording.lights or hints.lights):
         layout, lit = named_lights(recording, hints)
@@ -128,18 +69,18 @@ def _speller(
         raise InputError("its flashes have no onsets of their own. Save it with the event times.")
     interval_s = float(np.median(np.diff(events["onset_s"])))
     if is_named:
-        if not (levels := as_levels(layout, lit[kept])):
-            return GroupSpeller(events, layout.without_levels(), interval_s, lit[kept]), warnings
+        if not (levels := as_levels(layout, lit, events["onset_s"], interval_s)):
+            return GroupSpeller(events, layout.without_levels(), interval_s, lit), warnings
         (layout, events["code"]), rows_first = levels, True
-    elif layout.together and layout != NO_CODES and are_drawn(events["code"], layout.n_stimuli):
+    elif layout.together and layout != NO_CODES and are_drawn(events, layout, interval_s):
         lights = np.roll(layout.lights, 0 if rows_first else layout.sizes[-1], axis=0)
         warnings.append("its stimuli come in no whole repetitions, and are taken as random draws")
         lit = lights[events["code"] - 1]
         return GroupSpeller(events, layout.without_levels(), interval_s, lit), warnings
-    return _LevelSpeller(events, layout, interval_s, rows_first), warnings
+    return LevelSpeller(events, layout, interval_s, rows_first), warnings
 
 
-def _pauses_s(speller: _LevelSpeller | GroupSpeller, characters: list[list[Block]]) -> list[float]:
+def _pauses_s(speller: Speller, characters: list[list[Block]]) -> list[float]:
     """All the waiting that a character costs: between its steps, and until the next."""
     onsets, runs, pauses = speller.events["onset_s"], speller.events["run"], []
     for own, following in pairwise(characters):
@@ -201,31 +142,41 @@ def _numbers(is_whole: list[bool], runs: list[int]) -> list[int]:
     ]
 
 
-def _with_cell(alone: Schedule, cell: int) -> Schedule:
-    """One character with its true cell, from which its targets follow."""
-    flashes = alone.flashes.copy()
-    if cell != UNKNOWN:
-        targets = np.zeros(len(flashes)) if cell == IDLE else alone.lit[:, cell]
-        # A two-step speller flags what is on the screen, even after a wrong first step.
-        if alone.layout.together and np.any(flashes["target"] == 1 - targets):
-            raise InputError(
-                f"the target flags of character {alone.characters[0].number_in_file} do not "
-                f'fit "{alone.layout.text([cell])}". Correct the text.'
-            )
-        flashes["target"] = targets
-    return replace(alone, characters=(replace(alone.characters[0], cell=cell),), flashes=flashes)
+def _character(
+    speller: Speller, blocks: list[Block], place: int, number: int, file: str
+) -> tuple[Schedule, Array, dict[str, int]]:
+    """One character whose cell is still unknown, the events of its flashes, and its losses."""
+    shown = [speller.shown(block) for block in blocks]
+    flashes = np.concatenate([own.flashes for own in shown])
+    flashes["character"] = place
+    character = Character(
+        number=place + 1,
+        file=file,
+        number_in_file=number,
+        cell=UNKNOWN,
+        repetitions=int(flashes["repetition"].max()) + 1,
+        flash_interval_s=statistics.fmean(own.interval_s for own in shown),
+        tie_key=zlib.crc32(flashes["onset_s"].tobytes() + flashes["stimulus"].tobytes()),
+        repetition_flashes=shown[0].repetition_flashes,
+    )
+    alone = Schedule(speller.layout, (character,), flashes, None)
+    wrong = misflagged(alone) if speller.layout != NO_CODES else np.zeros(len(flashes), bool)
+    lost = {
+        _SURPLUS: sum(len(block.places) for block in blocks) - len(flashes),
+        _ABSENT: sum(own.n_absent for own in shown),
+        "target flag at odds with the others": int(wrong.sum()),
+    }
+    events = np.concatenate([own.events for own in shown])
+    return replace(alone, flashes=flashes[~wrong]), events[~wrong], lost
 
 
-def _unstated_idle(numbers: list[int], cells: list[int]) -> str:
-    """A warning. But flags that stop early and for good are more likely a faulty export."""
-    idle = [number for number, cell in zip(numbers, cells, strict=True) if cell == IDLE]
-    if len(numbers) / 2 < len(idle) < len(numbers) and idle == numbers[-len(idle) :]:
-        raise InputError(
-            f"the target flags of character {idle[0]}, repetition 1, and of all that follow mark "
-            f"nothing. Export it again; or, if the person was idle, write {IDLE_SYMBOL} for each "
-            "such stretch in the sheet's `text`."
-        )
-    return f"no target is flagged in character {', '.join(map(str, idle))}: taken as idle"
+def _n_expected(recording: Recording, hints: Hints, speller: Speller) -> int | None:
+    """The characters of the file's whole text, if that is known."""
+    text = hints.text if hints.text and not (hints.characters or hints.runs) else recording.text
+    if not text or speller.layout == NO_CODES:
+        return None
+    seen = as_marked(speller.events) or Pieces(speller.events, speller.interval_s).places
+    return len(parse_text(text, speller.layout, recording.shown_as, [len(seen)]))
 
 
 def label(recording: Recording, hints: Hints, file: str) -> Labelled:
@@ -236,14 +187,12 @@ def label(recording: Recording, hints: Hints, file: str) -> Labelled:
         hints: What the config and the sheet say, and which characters are wanted.
         file: The name that its characters carry, for tables and messages.
     """
-    clashes = _clashes(recording.events)
-    speller, warnings = _speller(recording, hints, ~np.logical_or.reduce(list(clashes.values())))
+    sound, left_out = without_spurious(recording.events, bool(recording.lights or hints.lights))
+    speller, warnings = _speller(replace(recording, events=sound), hints)
     events, layout = speller.events, speller.layout
     if layout == NO_CODES:
         hints = replace(hints, text=None, repetitions=None)
-    text = hints.text if hints.text and not (hints.characters or hints.runs) else recording.text
-    n_expected = len(parse_text(text, layout, recording.shown_as)) if text else None
-    groups, guessed = speller.characters(hints, n_expected)
+    groups, doubts = speller.characters(hints, _n_expected(recording, hints, speller))
     firsts = events[[blocks[0].places[0] for blocks in groups]]
     is_whole, runs = [len(b) == len(layout.steps) for b in groups], (firsts["run"] + 1).tolist()
     numbers = _numbers(is_whole, runs)
@@ -253,50 +202,32 @@ def label(recording: Recording, hints: Hints, file: str) -> Labelled:
     places = np.flatnonzero(np.isin(numbers, chosen) & np.isin(runs, hints.runs or runs)).tolist()
 
     lost: Counter[tuple[int, str]] = Counter()
-    for reason, mask in clashes.items():
-        at = np.searchsorted(firsts["onset_s"][1:], recording.events["onset_s"][mask], side="right")
+    for reason, onsets_s in (left_out | recording.unusable).items():
+        at = np.searchsorted(firsts["onset_s"][1:], onsets_s, side="right")
         lost.update((numbers[place], reason) for place in at[np.isin(at, places)])
-    parts, kept_events = {}, []
-    for place in places:
-        shown = [speller.shown(block) for block in groups[place]]
-        for block, own in zip(groups[place], shown, strict=True):
-            lost[numbers[place], "surplus flash"] += len(block.places) - len(own.events)
-            lost[numbers[place], "absent from the file"] += own.n_absent
-            kept_events.append(own.events)
-        flashes = np.concatenate([own.flashes for own in shown])
-        flashes["character"] = place
-        character = Character(
-            number=place + 1,
-            file=file,
-            number_in_file=numbers[place],
-            cell=UNKNOWN,
-            repetitions=int(flashes["repetition"].max()) + 1,
-            flash_interval_s=statistics.fmean(own.interval_s for own in shown),
-            tie_key=zlib.crc32(flashes["onset_s"].tobytes() + flashes["stimulus"].tobytes()),
-            repetition_flashes=shown[0].repetition_flashes,
-        )
-        parts[place] = Schedule(layout, (character,), flashes, None)
+    parts, kept_events = {}, {}
+    for p in places:
+        parts[p], kept_events[p], own = _character(speller, groups[p], p, numbers[p], file)
+        lost.update({(numbers[p], reason): count for reason, count in own.items()})
     for number in chosen:
-        lost[number, "absent from the file"] -= lost[number, "simultaneous events"]
-    n_surplus = sum(lost[number, "surplus flash"] for number in chosen)
+        lost[number, _ABSENT] -= lost[number, SIMULTANEOUS] + lost[number, AFTER_THE_END]
+    n_surplus = sum(lost[number, _SURPLUS] for number in chosen)
     _check_counts([part.flashes for part in parts.values()], n_surplus, hints)
 
     flagged = {p: flagged_cell(parts[p], numbers[p]) for p in places if layout != NO_CODES}
     whole = [place for place in flagged if is_whole[place]]
     cells = true_cells(recording, hints, layout, [flagged[p] for p in whole], chosen, sum(is_whole))
-    parts |= {p: _with_cell(parts[p], cell) for p, cell in zip(whole, cells, strict=True)}
+    parts |= {p: with_cell(parts[p], cell) for p, cell in zip(whole, cells, strict=True)}
     if IDLE in cells and not (hints.text or recording.text):
-        warnings.append(_unstated_idle([numbers[place] for place in whole], cells))
+        warnings.append(idle_warning([numbers[place] for place in whole], cells))
     lone = [row for row, place in enumerate(places) if not is_whole[place]]
     warnings += [
         f"the block at {firsts['onset_s'][places[row]]:.0f} s has no partner step, so it serves "
         "only for training"
         for row in lone
-    ] + [
-        f"the pauses of run {run + 1} have no pattern, so its blocks were paired in order"
-        for run in sorted(guessed & set(firsts["run"][places].tolist()))
-    ]
+    ] + [doubt for run, doubt in doubts if run in firsts["run"][places]]
     characters = tuple(part.characters[0] for part in parts.values())
     flashes = np.concatenate([part.flashes for part in parts.values()])
     schedule, pauses_s = Schedule(layout, characters, flashes, None), _pauses_s(speller, groups)
-    return Labelled(schedule, np.concatenate(kept_events), pauses_s, +lost, warnings, lone)
+    kept = np.concatenate(list(kept_events.values()))
+    return Labelled(schedule, kept, pauses_s, +lost, warnings, lone)

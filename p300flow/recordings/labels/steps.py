@@ -1,13 +1,11 @@
 """Group the flashes of a two-step speller into blocks, and the blocks into characters."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import Layout
-from p300flow.recordings.labels.characters import split_characters
+from p300flow.recordings.labels.characters import Block, Doubt, split_characters
 
 _PAUSE_INTERVALS = 4.0
 _CONTRAST = 1.15  # long pauses must be this many times the short ones to be a pattern
@@ -15,26 +13,7 @@ _CONTRAST = 1.15  # long pauses must be this many times the short ones to be a p
 # pause between characters is never short.
 _LONG_INSIDE, _LONE, _SHORT_BETWEEN = 1.0, 0.75, 3.0
 _TIE = 1e-3
-
-
-@dataclass(frozen=True)
-class Block:
-    """One step of a character, with all its repetitions."""
-
-    step: int
-    places: Array  # of its events
-    codes: Array  # from 1 within the step
-
-
-@dataclass(frozen=True)
-class Shown:
-    """The flashes of one block, without any surplus."""
-
-    flashes: Array
-    events: Array  # one for each flash
-    n_absent: int
-    interval_s: float  # from flash to flash, with any rests
-    repetition_flashes: float | None = None  # where there are no levels
+_ALLOWED_SLIPS, _SHARE_OF_SLIPS = 3, 0.15  # pauses that do not alternate; by chance, half do not
 
 
 def _pieces(events: Array, size: int, interval_s: float, repetitions: int | None) -> list[Array]:
@@ -43,7 +22,7 @@ def _pieces(events: Array, size: int, interval_s: float, repetitions: int | None
     ends = breaks | (np.diff(onsets) > _PAUSE_INTERVALS * interval_s)
     pieces = np.split(np.arange(len(events)), np.flatnonzero(ends) + 1)
     if len(pieces) == 1 or max(map(len, pieces)) <= size:  # no pauses, or one in each repetition
-        return split_characters(events, size, interval_s, breaks, repetitions, None)
+        return split_characters(events, size, interval_s, repetitions, None)[0]
     longest = max(onsets[piece[-1]] - onsets[piece[0]] for piece in pieces) + interval_s
     blocks = pieces[:1]
     for piece in pieces[1:]:
@@ -79,6 +58,8 @@ def pair_by_pauses(gaps_s: Array) -> list[int] | None:
     if long < _CONTRAST * short:
         return None
     is_long = gaps_s > np.sqrt(short * long)
+    if np.sum(is_long[1:] == is_long[:-1]) > _ALLOWED_SLIPS + _SHARE_OF_SLIPS * len(gaps_s):
+        return None
     inside = _LONG_INSIDE * is_long + _TIE * np.log(gaps_s / gaps_s.min())
     before = np.concatenate([[0], _SHORT_BETWEEN * ~is_long])
     costs, paired = [0.0, _LONE], [False, False]  # of the best reading of the first n blocks
@@ -96,8 +77,8 @@ def pair_by_pauses(gaps_s: Array) -> list[int] | None:
 
 def two_step_characters(
     events: Array, layout: Layout, interval_s: float, repetitions: int | None
-) -> tuple[list[list[Block]], set[int]]:
-    """The blocks of each character or lone block, and the runs that were paired on no evidence."""
+) -> tuple[list[list[Block]], list[Doubt]]:
+    """The blocks of each character or lone block, and a warning if their pairing is a guess."""
     codes = np.unique(events["code"], return_inverse=True)[1] + 1
     has_own_codes = codes.max() == layout.n_stimuli
     if not has_own_codes and {codes.max()} != set(layout.sizes):
@@ -109,7 +90,7 @@ def two_step_characters(
         changes = (np.diff(steps) != 0) | (np.diff(events["block"]) != 0)
         events["block"] = np.concatenate([[0], np.cumsum(changes)])
     pieces = _pieces(events, max(layout.sizes), interval_s, repetitions)
-    characters, guessed = list[list[Block]](), set[int]()
+    characters, doubts = list[list[Block]](), list[Doubt]()
     for run in np.unique(events["run"]).tolist():
         own = [piece for piece in pieces if events["run"][piece[0]] == run]
         starts = np.array([piece[0] for piece in own])
@@ -121,7 +102,8 @@ def two_step_characters(
             )
         if firsts is None:
             firsts = list(range(0, len(own) - 1, 2))
-            guessed |= {run} if len(own) > 2 else set()
+            doubt = f"the pauses of run {run + 1} have no pattern, so its blocks were paired in order"
+            doubts += [(run, doubt)] * (len(own) > 2)
         seconds = {first + 1 for first in firsts}
         for place, piece in enumerate(own):
             block = Block(int(place in seconds or steps[piece[0]]), piece, events["code"][piece])
@@ -129,4 +111,4 @@ def two_step_characters(
                 characters[-1].append(block)
             else:
                 characters.append([block])
-    return characters, guessed
+    return characters, doubts

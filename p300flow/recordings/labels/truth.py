@@ -2,9 +2,11 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import IDLE, IDLE_SYMBOL, UNKNOWN, Layout
 from p300flow.paradigm.schedule import Schedule
@@ -12,6 +14,8 @@ from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.recording import Recording
 
 _SPACES = {"_": " ", " ": "_"}
+_MOST_MISFLAGGED = 0.02  # of a character's flashes, or else one
+_MOST_READINGS = 16  # of the start of a text, where words are among the cells
 
 
 def _spellings(layout: Layout, shown_as: Mapping[str, str]) -> dict[str, int]:
@@ -31,29 +35,63 @@ def _spellings(layout: Layout, shown_as: Mapping[str, str]) -> dict[str, int]:
     return loose | {label: cell for label, cell in labels.items() if len(label) == 1} | exact
 
 
-def parse_text(text: str, layout: Layout, shown_as: Mapping[str, str]) -> list[int]:
-    """The fewest cells that write `text`, with IDLE for each idle stretch."""
+def _plainness(reading: tuple[int, list[int]]) -> tuple[int, int]:
+    return reading[0], len(reading[1])
+
+
+def parse_text(
+    text: str, layout: Layout, shown_as: Mapping[str, str], counts: Sequence[int] = ()
+) -> list[int]:
+    """The cells that write `text`, with IDLE for each idle stretch.
+
+    Args:
+        shown_as: The label of a cell, and what it types.
+        counts: Numbers of cells to prefer, as `END` may be one key or three. Otherwise it takes
+            the reading with the fewest changes of letter case, and then the fewest cells.
+    """
     spellings = {IDLE_SYMBOL: IDLE} | _spellings(layout, shown_as)
     if " " not in spellings and any(len(symbol) > 1 for symbol in layout.cells):
         gaps = (" ",) if "," in spellings else (" ", ",", ", ")  # as people write between words
         spellings = {gap + w: cell for w, cell in spellings.items() for gap in gaps} | spellings
     text = unicodedata.normalize("NFC", text)
-    paths: dict[int, list[int]] = {0: []}
+    is_loose = {word: word.lstrip(", ") not in ("", *layout.cells) for word in spellings}
+    # By the end in the text and the number of cells: how many of them are loose, and the cells.
+    paths: dict[int, dict[int, tuple[int, list[int]]]] = {0: {0: (0, [])}}
     for start in range(len(text)):
-        if start not in paths:
-            continue
-        for spelling, cell in spellings.items():
-            stop = start + len(spelling)
-            if text.startswith(spelling, start) and (
-                stop not in paths or len(paths[start]) + 1 < len(paths[stop])
-            ):
-                paths[stop] = [*paths[start], cell]
+        readings = sorted(paths.get(start, {}).values(), key=_plainness)[:_MOST_READINGS]
+        for word in (word for word in spellings if readings and text.startswith(word, start)):
+            own = paths.setdefault(start + len(word), {})
+            for n_loose, cells in readings:
+                new = n_loose + is_loose[word], [*cells, spellings[word]]
+                own[len(cells) + 1] = min(own.get(len(cells) + 1, new), new, key=_plainness)
     if len(text) not in paths:
         raise InputError(
             f'the text "{text}" has "{text[max(paths)]}", which is not in the matrix. '
             "Correct the text, or set `matrix` for the data set."
         )
-    return paths[len(text)]
+    whole = paths[len(text)]
+    return min([whole[n] for n in counts if n in whole] or whole.values(), key=_plainness)[1]
+
+
+def _misfits(character: Schedule) -> tuple[Array, Array]:
+    """The flashes whose flags count, and (those, cells) where a flag does not fit that cell."""
+    targets = character.flashes["target"]
+    known, flags = targets != UNKNOWN, targets == 1
+    if flags.any():  # after a wrong first step, the second may have no target
+        known &= np.isin(character.steps, character.steps[flags])
+    return known, character.lit[known] != flags[known, None]
+
+
+def misflagged(character: Schedule) -> Array:
+    """(flashes,) true for the odd flag against a cell, or against idling, that all others show."""
+    known, wrong = _misfits(character)
+    wrong = np.column_stack([wrong, character.flashes["target"][known] == 1])
+    counts, mask = wrong.sum(axis=0), np.zeros(len(known), bool)
+    best = wrong[:, counts.argmin()]
+    rivals = counts[np.any(wrong != best[:, None], axis=0)]
+    if best.sum() <= max(1, _MOST_MISFLAGGED * len(best)) and np.all(rivals > 2 * best.sum()):
+        mask[known] = best
+    return mask
 
 
 def flagged_cell(character: Schedule, number: int) -> int:
@@ -63,10 +101,7 @@ def flagged_cell(character: Schedule, number: int) -> int:
         That cell; IDLE if no cell could have had so few targets; UNKNOWN if several fit.
     """
     flashes, layout = character.flashes, character.layout
-    known, flags = flashes["target"] != UNKNOWN, flashes["target"] == 1
-    if flags.any():  # after a wrong first step, the second may have no target
-        known &= np.isin(character.steps, character.steps[flags])
-    wrong = character.lit[known] != flags[known, None]
+    (known, wrong), flags = _misfits(character), flashes["target"] == 1
     fitting = np.flatnonzero(~wrong.any(axis=0))
     if len(fitting):
         return int(fitting[0]) if len(fitting) == 1 and flags.any() else UNKNOWN
@@ -123,7 +158,7 @@ def true_cells(
     if recording.text and not (hints.text and known):
         if known and layout.text(flagged) == recording.text:
             return flagged
-        own = parse_text(recording.text, layout, recording.shown_as)
+        own = parse_text(recording.text, layout, recording.shown_as, [n_characters])
         if max(chosen) > len(own) or (not is_part and len(own) != n_characters):
             raise InputError(
                 f'its own text "{recording.text}" has {counted(len(own), "character")}, but it '
@@ -133,7 +168,7 @@ def true_cells(
         truth = _merged(flagged, [own[number - 1] for number in chosen], layout)
     if not hints.text or (known and layout.text(flagged) == hints.text):
         return truth
-    written = parse_text(hints.text, layout, recording.shown_as)
+    written = parse_text(hints.text, layout, recording.shown_as, [n_characters, len(chosen)])
     if len(written) == n_characters:
         written = [written[number - 1] for number in chosen]
     if len(written) != len(chosen):
@@ -143,3 +178,33 @@ def true_cells(
             f"{len(chosen)}. Correct the text, or set `characters`."
         )
     return _merged(truth, written, layout)
+
+
+def with_cell(alone: Schedule, cell: int) -> Schedule:
+    """One character with its true cell, from which its targets follow."""
+    flashes = alone.flashes.copy()
+    if cell != UNKNOWN:
+        targets = np.zeros(len(flashes)) if cell == IDLE else alone.lit[:, cell]
+        # A two-step speller flags what is on the screen, even after a wrong first step.
+        if alone.layout.together and np.any(flashes["target"] == 1 - targets):
+            raise InputError(
+                f"the target flags of character {alone.characters[0].number_in_file} do not "
+                f'fit "{alone.layout.text([cell])}". Correct the text.'
+            )
+        flashes["target"] = targets
+    return replace(alone, characters=(replace(alone.characters[0], cell=cell),), flashes=flashes)
+
+
+def idle_warning(numbers: list[int], cells: list[int]) -> str:
+    """For characters with these `numbers` and `cells`, some idle by their flags alone.
+
+    Flags that stop early and for good are more likely a faulty export, and are refused.
+    """
+    idle = [number for number, cell in zip(numbers, cells, strict=True) if cell == IDLE]
+    if len(numbers) / 2 < len(idle) < len(numbers) and idle == numbers[-len(idle) :]:
+        raise InputError(
+            f"the target flags of character {idle[0]}, repetition 1, and of all that follow mark "
+            f"nothing. Export it again; or, if the person was idle, write {IDLE_SYMBOL} for each "
+            "such stretch in the sheet's `text`."
+        )
+    return f"no target is flagged in character {', '.join(map(str, idle))}: taken as idle"

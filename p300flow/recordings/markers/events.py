@@ -9,18 +9,23 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import UNKNOWN
-from p300flow.recordings.markers.guess import Roles, cells_source, guess
-from p300flow.recordings.markers.names import expanded, key, listing, marker_counts
+from p300flow.recordings.markers.guess import Roles, guess
+from p300flow.recordings.markers.keys import keyboard
+from p300flow.recordings.markers.names import CELLS, expanded, key, listing, marker_counts, source_named
+from p300flow.recordings.markers.sources import as_meant, character_starts
 from p300flow.recordings.recording import MARK, Recording, new_events
 from p300flow.study.settings.reading import Markers
 
+AFTER_THE_END = "after the last sample"
 Name = tuple[str, str]  # source and key
 
 # In flash intervals: how late a marker may come, and still belong to a flash.
 _LATE_FOR_ONSET, _LATE_FOR_STIMULUS = 0.1, 0.5
+_MOST_BEYOND = 3  # flashes after the last sample; with more, the file is cut short
 
 
 def as_yaml(roles: Roles) -> list[str]:
+    """The lines of a `markers` mapping."""
     return [f"{role}: {json.dumps(names, ensure_ascii=False)}" for role, names in roles.items()]
 
 
@@ -70,7 +75,7 @@ class _Index:
 
 
 def _paired(onsets_s: Array, marks: Array, late: float, early: float) -> Array:
-    """For each flash, the latest marker since the flash before, or one that is still held; or -1.
+    """For each flash, the nearest marker since the flash before, or one that is still held; or -1.
 
     Pairing by position would shift every later flash after one spare marker.
     """
@@ -79,11 +84,15 @@ def _paired(onsets_s: Array, marks: Array, late: float, early: float) -> Array:
         return np.full(len(onsets_s), -1)
     interval_s = np.median(np.diff(distinct))
     previous = np.concatenate([[-np.inf], distinct])[np.searchsorted(distinct, onsets_s)]
-    latest = np.searchsorted(marks["onset_s"], onsets_s + late * interval_s) - 1
-    at = marks["onset_s"][latest]
-    is_fresh = at >= np.maximum(previous + late * interval_s, onsets_s - early * interval_s)
-    is_held = at + marks["held_s"][latest] > onsets_s + late * interval_s / 2
-    return np.where(is_fresh | is_held, latest, -1)
+    starts_s = np.append(marks["onset_s"], np.inf)
+    latest = np.searchsorted(starts_s, onsets_s, side="right") - 1
+    is_fresh = (latest >= 0) & (
+        starts_s[latest] >= np.maximum(previous + late * interval_s, onsets_s - early * interval_s)
+    )
+    is_held = starts_s[latest] + marks["held_s"][latest] > onsets_s + late * interval_s / 2
+    wait_s, age_s = starts_s[latest + 1] - onsets_s, onsets_s - starts_s[latest]
+    is_late = (wait_s < late * interval_s) & ~(is_fresh & (age_s <= wait_s))
+    return np.where(is_late, latest + 1, np.where(is_fresh | is_held, latest, -1))
 
 
 def _events(
@@ -102,7 +111,8 @@ def _events(
         if names[role] and index.absent(names[role]) == names[role]:
             raise InputError(f'it has no marker "{names[role][0][1]}" for `{role}`.')
     for place, name in enumerate(stimuli):
-        if index.absent([name]) and (not as_targets or index.absent([as_targets[place]])):
+        is_absent = index.absent([name]) and (not as_targets or index.absent([as_targets[place]]))
+        if is_absent and name[1] != "0":  # a trigger that rests at 0 cannot show it
             raise InputError(f'it has no marker "{name[1]}" for stimulus {place + 1}.')
     coded = {name: (code, 0 if as_targets else UNKNOWN) for code, name in enumerate(stimuli, 1)}
     coded |= {name: (code, 1) for code, name in enumerate(as_targets, 1)}
@@ -131,9 +141,11 @@ def _events(
             warnings.append(f"no flash goes with {counted(spare, 'target marker')}")
     if not np.any(events["flag"] == 1):  # free spelling
         events["flag"] = UNKNOWN
+    starts_s = character_starts(marks)
     if names["character"]:
-        starts = index.marks(dict.fromkeys(names["character"], (0, 0)))[0]["onset_s"]
-        events["block"] = np.searchsorted(starts, events["onset_s"], side="right")
+        starts_s = index.marks(dict.fromkeys(names["character"], (0, 0)))[0]["onset_s"]
+    if starts_s is not None:
+        events["block"] = np.searchsorted(starts_s, events["onset_s"], side="right")
     is_known = events["code"] > 0 if coded_flashes else events["flag"] != UNKNOWN
     if not is_known.all():
         lacking = "stimulus" if coded else "target or non-target"
@@ -144,10 +156,12 @@ def _events(
 
 
 def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
-    """The events that `markers` gives, or those that the markers plainly stand for."""
-    have = f"Its markers, with their counts, are: {listing(marker_counts(recording.marks))}."
-    marks, lit = dict(recording.marks), None
-    if source := cells_source(marks):
+    """The recording with the events that `markers` gives, or that its marks plainly stand for."""
+    (marks, warnings), lit = as_meant(recording.marks), None
+    have = f"Its markers, with their counts, are: {listing(marker_counts(marks))}."
+    if keys := keyboard(recording.marks, recording.other_channels):
+        recording = replace(recording, layout=keys)
+    if source := source_named(marks, CELLS):
         lit = marks.pop(source)
         groups = enumerate(np.unique(lit["name"]), 1)
         recording = replace(recording, lights={code: tuple(own.split()) for code, own in groups})
@@ -160,7 +174,6 @@ def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
                 + (draft if guessed.roles else "")
             )
         markers = Markers.model_construct(**guessed.roles)  # type: ignore[arg-type]
-    warnings = list(recording.warnings)
     try:
         events = _events(marks, markers, warnings, lit)
         if len(events) < 2:
@@ -174,6 +187,7 @@ def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
     return replace(
         recording,
         events=events[~beyond],
-        cut_short=recording.cut_short or bool(beyond.any()),
-        warnings=tuple(warnings),
+        cut_short=recording.cut_short or int(beyond.sum()) > _MOST_BEYOND,
+        unusable=recording.unusable | {AFTER_THE_END: events["onset_s"][beyond]},
+        warnings=(*recording.warnings, *warnings),
     )

@@ -10,7 +10,8 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.files.limits import STIMULI
-from p300flow.recordings.markers.names import compact, key, natural, numbered
+from p300flow.recordings.markers.names import CELLS, CHARACTER, compact, key, natural, numbered, source_named
+from p300flow.recordings.markers.sources import as_meant, character_starts
 
 Roles = dict[str, list[str]]  # as the keys of `markers`
 
@@ -20,16 +21,27 @@ _FLASH_SOURCE = re.compile(r"flash(ing)?|stimulusbegin")
 _OFFSETS = (10, 12, 16, 20, 30, 32, 40, 50, 64, 100, 128, 200, 256, 1000)
 _EVEN = 0.75  # each repetition shows each stimulus once, so their counts are all but equal
 _EXPLAINED = 0.95
+_CHANCE_SD = 4.5  # how far the count of a stimulus may stray, if all are drawn alike
+_FEWEST_DRAWN = 4  # with fewer stimuli, random draws look like an oddball
+_YES_AND_NO = ("1 0", "1 -1", "true false", "yes no", "y n", "t f", "2 1")
 
 
 @dataclass(frozen=True)
 class Guess:
+    """A `markers` mapping for a recording."""
+
     roles: Roles = field(default_factory=dict)
     is_plain: bool = False  # otherwise it is only a draft, for the user to check
 
 
 def names_flag(name: str) -> bool:
+    """True if a marker's name says target or non-target."""
     return bool(_TARGET.search(key(name)) or _NONTARGET.search(key(name)))
+
+
+def could_be_draws(counts: Array) -> bool:
+    """True if stimuli with these counts are equally likely, as far as chance can tell."""
+    return bool(np.abs(counts - counts.mean()).max() <= _CHANCE_SD * np.sqrt(counts.mean()))
 
 
 def _openvibe(counts: Counter[str]) -> Roles:
@@ -48,7 +60,7 @@ def _openvibe(counts: Counter[str]) -> Roles:
 
 def _flags(source: str, counts: Counter[str]) -> Roles:
     if _FLAG_SOURCE.fullmatch(re.sub(r"[\W_]", "", key(source))):
-        for yes, no in (("1", "0"), ("1", "-1"), ("true", "false"), ("yes", "no"), ("2", "1")):
+        for yes, no in map(str.split, _YES_AND_NO):
             if (
                 counts[yes]
                 and set(counts) <= {yes, no}
@@ -60,8 +72,11 @@ def _flags(source: str, counts: Counter[str]) -> Roles:
     return {"target": target, "nontarget": nontarget} if target else {}
 
 
-def _candidates(counts: Counter[str]) -> Iterator[tuple[list[str], list[str]]]:
-    """Numbered markers that may be the stimuli, and those that may be the same as targets."""
+def _candidates(counts: Counter[str], least: float) -> Iterator[tuple[list[str], list[str]]]:
+    """Numbered markers that may be the stimuli, and those that may be the same as targets.
+
+    Each stimulus is at least `least` times as common as the commonest.
+    """
     families: dict[tuple[str, str], Counter[int]] = {}
     for name, count in counts.most_common(2 * STIMULI):
         if parts := numbered(name):
@@ -69,8 +84,8 @@ def _candidates(counts: Counter[str]) -> Iterator[tuple[list[str], list[str]]]:
     commonest = sorted(families, key=lambda around: -families[around].total())[:4]
 
     def names(around: tuple[str, str], totals: Counter[int], offset: int = 0) -> list[str]:
-        common = {number for number, count in totals.items() if 2 * count >= max(totals.values())}
-        first = last = 0 if 0 in common and totals[0] * _EVEN <= totals[1] else 1
+        common = {n for n, count in totals.items() if count >= least * max(totals.values())}
+        first = last = 0 if 0 in common and totals[0] * least <= totals[1] else 1
         while last in common or last == first:
             last += 1
         return [f"{around[0]}{number + offset}{around[1]}" for number in range(first, last)]
@@ -98,10 +113,14 @@ def _candidates(counts: Counter[str]) -> Iterator[tuple[list[str], list[str]]]:
                 yield names(around, totals), names(other, totals)
 
 
+def _codes(sequence: list[str], stimuli: list[str], as_targets: list[str]) -> Array:
+    codes = {name: code for names in (stimuli, as_targets) for code, name in enumerate(names)}
+    return np.array([codes[name] for name in sequence if name in codes])
+
+
 def _is_shuffled(sequence: list[str], stimuli: list[str], as_targets: list[str]) -> bool:
     """A counter of flashes is as even as the codes, but in order."""
-    codes = {name: code for names in (stimuli, as_targets) for code, name in enumerate(names)}
-    steps = np.diff([codes[name] for name in sequence if name in codes]) % len(stimuli)
+    steps = np.diff(_codes(sequence, stimuli, as_targets)) % len(stimuli)
     return bool(np.mean(steps == 1) < 0.9)
 
 
@@ -110,25 +129,45 @@ def _is_busy(sequence: list[str], most: int) -> bool:
     return 4 * sum(a != b for a, b in pairwise(sequence)) >= most
 
 
-def _numbered_stimuli(sequence: list[str], counts: Counter[str]) -> Guess:
+def _is_drawn(sequence: list[str], stimuli: list[str], as_targets: list[str]) -> bool:
+    """Draws with replacement repeat a stimulus at once, about as often as chance says."""
+    codes = _codes(sequence, stimuli, as_targets)
+    repeats = np.mean(np.diff(codes) == 0) * len(stimuli)
+    return len(stimuli) >= _FEWEST_DRAWN and could_be_draws(np.bincount(codes)) and bool(0.3 < repeats < 3)
+
+
+def _numbered_stimuli(sequence: list[str], counts: Counter[str], are_drawn: bool) -> Guess:
     ranked = []
-    for stimuli, as_targets in _candidates(counts):
+    for stimuli, as_targets in _candidates(counts, 0.1 if are_drawn else 0.5):
         totals = np.array([counts[name] for name in stimuli])
         flagged = np.array([counts[name] for name in as_targets] or 0)
         totals = totals + flagged
         if len(stimuli) > 1 and totals.min() > 1 and 2 * flagged.sum() <= totals.sum():
-            ranked.append((totals.min() / totals.max(), totals.sum(), stimuli, as_targets))
-    # The most markers that it explains, less those by which the stimuli are uneven.
-    even = [one for one in ranked if one[0] >= _EVEN]
-    if not even:
+            # The most markers that it explains, less those by which the stimuli are uneven.
+            evenness = 1 if are_drawn else totals.min() / totals.max()
+            if _is_drawn(sequence, stimuli, as_targets) if are_drawn else evenness >= _EVEN:
+                ranked.append((evenness * totals.sum(), totals.sum(), stimuli, as_targets))
+    if not ranked:
         return Guess()
-    _, explained, stimuli, as_targets = max(even, key=lambda one: one[0] * one[1])
+    _, explained, stimuli, as_targets = max(ranked, key=lambda one: one[0])
     flags = (name for name in counts if _TARGET.fullmatch(name) or _NONTARGET.fullmatch(name))
     others_total = counts.total() - sum(counts[name] for name in flags)
     is_plain = explained >= _EXPLAINED * others_total and _is_shuffled(
         sequence, stimuli, as_targets
     )
     return Guess({"stimuli": stimuli, "target_stimuli": as_targets}, is_plain)
+
+
+def _flags_by_code(stimuli: Array, other: Array) -> Roles:
+    """Two markers that come with each flash, of which the rarer follows a few stimuli at a time."""
+    roles = _two_classes(Counter(map(key, other["name"])))
+    is_paired = np.array_equal(stimuli["onset_s"], other["onset_s"])
+    if not (roles and is_paired and len(set(other["name"])) == 2):
+        return {}
+    is_target = np.array([key(name) in roles["target"] for name in other["name"]])
+    order = np.argsort(stimuli["name"], kind="stable")
+    stays = is_target[order][1:][is_target[order][:-1]]
+    return roles if len(stays) and stays.mean() > 0.6 else {}
 
 
 def _draft(counts: Counter[str]) -> Roles:
@@ -150,22 +189,22 @@ def _two_classes(counts: Counter[str]) -> Roles:
     return {}
 
 
-def cells_source(marks: Mapping[str, Array]) -> str | None:
-    """The source whose markers list the symbols that each flash lit, if there is one."""
-    return next((source for source in marks if key(source) == "cells"), None)
-
-
 def guess(marks: Mapping[str, Array]) -> Guess:
+    """What the markers of these sources, as a reader gives them, seem to mean."""
+    marks = as_meant(marks)[0]
+    is_alone = len(marks) == 1
+    if character_starts(marks) is not None:
+        del marks[str(source_named(marks, CHARACTER))]
     sequences = {source: [key(name) for name in own["name"]] for source, own in marks.items()}
     counts = {source: Counter(sequence) for source, sequence in sequences.items()}
 
     def written(source: str, roles: Roles) -> Roles:
-        prefix = f"{source}=" if len(marks) > 1 else ""
+        prefix = "" if is_alone else f"{source}="
         return {
             role: [prefix + e for e in compact(names)] for role, names in roles.items() if names
         }
 
-    if cells := cells_source(marks):
+    if cells := source_named(marks, CELLS):
         others = (written(s, _flags(s, counts[s])) for s in marks if s != cells)
         return Guess(next(filter(None, others), {}), True)
     for source in marks:
@@ -177,10 +216,17 @@ def guess(marks: Mapping[str, Array]) -> Guess:
             flags |= written(source, {"flash": ["1"]})
     most = max(map(len, sequences.values()), default=0)
     busy = [source for source in marks if _is_busy(sequences[source], most)]
-    guesses = [(s, _numbered_stimuli(sequences[s], counts[s])) for s in busy]
+    guesses = [
+        (source, _numbered_stimuli(sequences[source], counts[source], are_drawn))
+        for source in busy
+        for are_drawn in (False, True)
+    ]
     guesses += [(s, Guess(_draft(counts[s]))) for s in busy]
     for source, one in sorted(guesses, key=lambda pair: not pair[1].is_plain):
         if "stimuli" in one.roles:
+            if not (one.roles.get("target_stimuli") or "target" in flags):
+                others = (written(s, _flags_by_code(marks[source], marks[s])) for s in marks)
+                flags |= next(filter(None, others), {})
             return Guess(written(source, one.roles) | flags, one.is_plain)
     if "target" in flags and len(flags) > 1:
         return Guess(flags, True)

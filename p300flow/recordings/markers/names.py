@@ -8,6 +8,9 @@ from functools import lru_cache
 from p300flow.arrays import Array
 from p300flow.files.limits import STIMULI
 
+# The sources that list the symbols of each flash, and that count the characters.
+CELLS, CHARACTER = "cells", "character"
+
 _RANGE = re.compile(r"(.*?)(\d{1,9})(?:\.\.|-)(?:\1)?(\d{1,9})(\D*)")
 _NUMBERED = re.compile(r"(.*?)(?<!\d)(\d{1,9})(\D*)")
 _OPENVIBE = {
@@ -29,6 +32,11 @@ def key(name: str) -> str:
         label = re.fullmatch(r"label_([0-9a-f]{2})", name)
         return str(33024 + int(label[1], 16)) if label else _OPENVIBE.get(name, name)
     return re.sub(r"(?<![\d.])0+(?=\d)", "", re.sub(r"^(\d+)\.0+$", r"\1", name))
+
+
+def source_named(marks: Mapping[str, Array], pattern: str) -> str | None:
+    """The first source whose name fits, in any letter case and with any punctuation."""
+    return next((s for s in marks if re.fullmatch(pattern, re.sub(r"[\W_]", "", key(s)))), None)
 
 
 def numbered(name: str) -> tuple[tuple[str, str], int] | None:
