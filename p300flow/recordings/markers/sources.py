@@ -118,7 +118,7 @@ def as_meant(marks: Mapping[str, Array]) -> tuple[dict[str, Array], list[str]]:
         if len(own)
     }
     warnings = [
-        f"ignored {counted(len(marks[source]) - len(own), 'glitch')} on {source}"
+        f"ignored {counted(len(marks[source]) - len(own), 'spurious pulse')} on {source}"
         for source, own in meant.items()
         if len(own) < len(marks[source])
     ]

@@ -1,14 +1,14 @@
-"""BCI2000 `.dat` files of the P3Speller."""
+"""BCI2000 `.dat` files: their samples and states."""
 
+from functools import cache, partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
-from p300flow.paradigm.layout import Layout
-from p300flow.recordings.readers.bci2000_header import Header, quantity, read_header
+from p300flow.recordings.readers.bci2000_header import PLAIN, Header, quantity, read_header
+from p300flow.recordings.readers.bci2000_tasks import as_run
 from p300flow.recordings.readers.claims import COPY_AGAIN, refuse_oversize
 from p300flow.recordings.readers.states import ends_while_flashing, events_from_states
 from p300flow.recordings.recording import Recording, numbered_channels
@@ -16,7 +16,6 @@ from p300flow.study.settings.reading import Reading
 
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3}
 _MICROVOLTS = {"": 1.0, "muV": 1.0, "uV": 1.0, "µV": 1.0, "nV": 1e-3, "mV": 1e3, "V": 1e6}
-_PLAIN = {"": 1.0}
 
 
 def _state(header: Header, state_bytes: Array, name: str) -> Array | None:
@@ -54,40 +53,8 @@ def _channels(header: Header) -> tuple[str, ...]:
     )
 
 
-def _menu(header: Header) -> tuple[int, list[list[Any]]]:
-    """The place and the cells of the menu that the run starts with."""
-    cells = header.parameter("TargetDefinitions")
-    if (
-        not isinstance(cells, list)
-        or not cells
-        or not all(isinstance(c, list) and c for c in cells)
-    ):
-        return 0, []
-    if not isinstance(cells[0][0], list):
-        return 0, cells
-    first = (header.values("FirstActiveMenu") or ["1"])[0]
-    place = int(quantity("FirstActiveMenu", first, _PLAIN)) - 1
-    if not 0 <= place < len(cells):
-        raise InputError(f"its FirstActiveMenu names no menu. {COPY_AGAIN}")
-    return place, cells[place][0]
-
-
-def _layout(header: Header) -> tuple[Layout | None, dict[str, str]]:
-    place, cells = _menu(header)
-    counts = [header.values(name)[place:] for name in ("NumMatrixRows", "NumMatrixColumns")]
-    if not cells or not all(counts):
-        return None, {}
-    n_rows, n_columns = (int(quantity("matrix size", count[0], _PLAIN)) for count in counts)
-    if min(n_rows, n_columns) < 1 or len(cells) != n_rows * n_columns:
-        raise InputError(
-            f"it defines {len(cells)} cells for a {n_rows} x {n_columns} matrix. {COPY_AGAIN}"
-        )
-    shown = [str(cell[0]) for cell in cells]
-    typed = tuple(str(cell[1] if len(cell) > 1 and cell[1] else cell[0]) for cell in cells)
-    return Layout((n_rows, n_columns), typed), dict(zip(shown, typed, strict=True))
-
-
 def read(path: Path, reading: Reading) -> Recording:
+    """The samples stay on the disk."""
     header = read_header(path)
     sample = np.dtype(
         [
@@ -101,23 +68,18 @@ def read(path: Path, reading: Reading) -> Recording:
     refuse_oversize(n_samples, header.n_channels)
     samples = np.asarray(np.memmap(path, sample, "r", header.length, (n_samples,)))
     rate = quantity("SamplingRate", (header.values("SamplingRate") or [""])[0], _HERTZ)
-    code, flag, begin, phase = (
-        _state(header, samples["states"], name)
-        for name in ("StimulusCode", "StimulusType", "StimulusBegin", "PhaseInSequence")
+    states = cache(partial(_state, header, samples["states"]))
+    code, flag, begin, phase = map(
+        states, ("StimulusCode", "StimulusType", "StimulusBegin", "PhaseInSequence")
     )
     if code is None or not 0 < rate < np.inf:
         raise InputError(
-            "it has no StimulusCode state or no sampling rate. Give a run of the P3Speller."
+            "it has no StimulusCode state or no sampling rate. Give a run with stimuli."
         )
     events = events_from_states(rate, code, flag, begin, phase)
     gain = _per_channel(header, "SourceChGain", _MICROVOLTS)
-    offset = _per_channel(header, "SourceChOffset", _PLAIN)
-    layout, shown_as = _layout(header)
-    # Outside copy mode, TextToSpell is left over from some earlier run.
-    mode = header.values("InterpretMode")
-    copying = mode == ["2"] if mode else bool(np.any(events["flag"] == 1))
-    switches = [cell for cell in shown_as.values() if cell.upper().startswith("<GOTO")]
-    return Recording(
+    offset = _per_channel(header, "SourceChOffset", PLAIN)
+    recording = Recording(
         format="bci2000",
         sampling_rate=rate,
         channels=_channels(header),
@@ -127,11 +89,8 @@ def read(path: Path, reading: Reading) -> Recording:
         first_codes="rows",
         offset=0.0 if offset is None else offset,
         gain=1.0 if gain is None else gain,
-        layout=layout,
-        shown_as=shown_as,
-        text=("".join(header.values("TextToSpell")) or None) if copying else None,
         subject="".join(header.values("SubjectName")) or None,
         cut_short=spare_bytes > 0 or ends_while_flashing(phase, events),
         simulated=header.values("Simulated") == ["1"],
-        warnings=("it has several menus; all symbols are read from the first",) if switches else (),
     )
+    return as_run(recording, header, states)

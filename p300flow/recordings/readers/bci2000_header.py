@@ -12,6 +12,7 @@ from p300flow.files.limits import CHANNELS, HEADER_BYTES, refuse_beyond
 from p300flow.recordings.readers.claims import COPY_AGAIN
 
 SAMPLE_TYPES = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+PLAIN = {"": 1.0}  # the units of a bare number
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})(?:/({_NUMBER}))?\s*(\D*)")
@@ -26,6 +27,8 @@ class State:
 
 @dataclass(frozen=True)
 class Header:
+    """`length` is in bytes, and `state_bytes` follow the channels of each sample."""
+
     version: str
     length: int
     n_channels: int
@@ -123,6 +126,7 @@ def _sections(lines: list[str]) -> tuple[dict[str, State], dict[str, tuple[str, 
 
 
 def read_header(path: Path) -> Header:
+    """Check the sizes in a file's first line against the file, and parse its sections."""
     size = path.stat().st_size
     with path.open("rb") as file:
         sizes = dict(re.findall(r"(\w+)=\s*(\S+)", file.readline(1000).decode("latin-1")))

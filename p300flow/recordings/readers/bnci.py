@@ -4,7 +4,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
-from p300flow.paradigm.layout import UNKNOWN, Layout
+from p300flow.paradigm.layout import STANDARD_MATRIX, UNKNOWN, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate, texts
 from p300flow.recordings.readers.states import events_from_states, joined_runs, refuse_fractions
 from p300flow.recordings.recording import Columns, Recording, new_events, numbered_channels
@@ -18,7 +18,7 @@ _GROUPS = ("ABCDE", "FGHIJ", "KLMNO", "PQRST", "UVWXY", "Z_.,<")
 
 
 def read_guger(struct: Struct) -> Recording:
-    """003-2015."""
+    """003-2015. Its s1 and s2 flash single characters, which are taken to count row by row."""
     runs = [numbers(struct, name) for name in GUGER_RUNS if name in struct]
     if not all(run.ndim == 2 and len(run) == 11 for run in runs):
         raise InputError(
@@ -30,6 +30,8 @@ def read_guger(struct: Struct) -> Recording:
         raise InputError("its time rows do not rise at one rate. Export it again.")
     rate = round(float(1 / steps[0]), 3)
     events = [events_from_states(rate, run[9], run[10]) for run in runs]
+    cells = tuple("".join(STANDARD_MATRIX))
+    is_single = np.array_equal(np.unique(events[0]["code"]), np.arange(len(cells)) + 1)
     return Recording(
         format="guger",
         sampling_rate=rate,
@@ -38,6 +40,7 @@ def read_guger(struct: Struct) -> Recording:
         segments=[run[1:9].T for run in runs],
         events=joined_runs(events, [run.shape[1] / rate for run in runs]),
         first_codes="columns",
+        layout=Layout((len(cells),), cells) if is_single else None,
     )
 
 

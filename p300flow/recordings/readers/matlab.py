@@ -6,6 +6,7 @@ from typing import Any
 from p300flow.errors import InputError
 from p300flow.recordings.readers.bnci import GUGER_RUNS, read_guger, read_runs
 from p300flow.recordings.readers.competition import read_competition
+from p300flow.recordings.readers.gtec import GTEC_VARIABLES, read_gtec
 from p300flow.recordings.readers.matlab_file import Struct, read_variables
 from p300flow.recordings.recording import Recording
 from p300flow.study.settings.reading import Reading
@@ -27,6 +28,7 @@ def _runs(value: Any) -> list[Struct]:
 
 
 def read(path: Path, reading: Reading) -> Recording:
+    """Any layout that p300flow knows, in any version of the format."""
     variables = read_variables(path, unless=_OF_EEGLAB)
     if variables is None:
         from p300flow.recordings.readers.mne_raw import read_raw  # MNE is slow to load
@@ -36,11 +38,14 @@ def read(path: Path, reading: Reading) -> Recording:
         return read_competition(variables, reading)
     if runs := _runs(variables.get("data", variables)):
         return read_runs(runs, reading)
+    if variables.keys() >= GTEC_VARIABLES:
+        return read_gtec(variables, reading)
     structs = [v for v in variables.values() if isinstance(v, dict) and set(GUGER_RUNS) & set(v)]
     if len(structs) == 1:
         return read_guger(structs[0])
     raise InputError(
         f"this MATLAB file holds {', '.join(sorted(variables)) or 'nothing'}. Give a Competition "
         "file (`signal` or `Signal`, and `StimulusCode`), a BNCI file (`data` with `X` and "
-        "`y_stim`), a Guger file (one struct with `train` and `test`) or an EEGLAB set."
+        "`y_stim`), a Guger file (one struct with `train` and `test`), a g.tec file (`y`, `trig` "
+        "and `fs`) or an EEGLAB set."
     )
