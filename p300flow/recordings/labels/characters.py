@@ -142,25 +142,27 @@ def close_holes(
             first = first if joins[place] else piece
         return joins
 
-    likely = with_fitting(~both_whole | is_short)
+    is_usual = np.isfinite(gaps) & (gaps > pause - 1) & (gaps < pause + 1)
+    likely = with_fitting((~both_whole | is_short) & ~(is_usual & (is_usual.sum() > 2)))
     by_text = pieces.shortest_gaps(n_expected) & ~both_whole
-    for joins in (sure, likely, with_fitting(gaps > 0), by_text):
+    for joins in (sure, likely, with_fitting(~both_whole), with_fitting(gaps > 0), by_text):
         if len(characters := pieces.joined(joins)) == n_expected:
             return characters, []
     # Where characters stop early, two short ones fit into a long one too.
     characters = pieces.joined(likely)
     spans = np.array([pieces.span(own, own) for own in characters])
-    if np.all(spans[:-1] > spans.max() - USUAL_HOLE) and spans[-1] > spans.max() / 2:
-        return characters, []
+    are_alike = np.all(spans[:-1] > spans.max() - USUAL_HOLE) and spans[-1] > spans.max() / 2
+    joins = likely if are_alike else sure
+    is_open = ~joins & (is_inside & ~whole[:-1] | ~is_long & (len(gaps) == 1))
     doubts = [
         (
             int(event["run"]),
-            f"the gap before {event['onset_s']:.0f} s was taken for a pause, but may be lost "
-            "markers; give the sheet its `text`",
+            f"the gap before {event['onset_s']:.0f} s may be a pause or lost markers, and was "
+            "taken for a pause; give the sheet its `text`",
         )
-        for event in pieces.events[pieces.starts[is_inside & ~sure & ~whole[:-1]]]
+        for event in pieces.events[pieces.starts[is_open & np.isfinite(gaps)]]
     ]
-    return pieces.joined(sure), doubts
+    return pieces.joined(joins), doubts
 
 
 def _by_count(
@@ -197,7 +199,7 @@ def split_characters(
     pieces, n_runs = Pieces(events, interval_s), len(np.unique(events["run"]))
     characters, doubts = pieces.places, list[Doubt]()
     if len(characters) > n_runs:
-        is_brief = pieces.lengths.max() <= n_stimuli + n_stimuli // 6
+        is_brief = pieces.lengths.max() <= n_stimuli + max(1, n_stimuli // 6)
         if is_brief and repetitions != 1 and n_expected != len(characters):
             characters = join_rests(pieces, n_expected)
         else:

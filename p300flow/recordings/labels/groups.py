@@ -99,17 +99,22 @@ def _cycle_starts(lit: Array, size: int | None = None) -> Array:
     return np.flatnonzero(np.ptp(counts[size:] - counts[:-size], axis=1) == 0)
 
 
-def _cycle(lit: Array) -> int | None:
+def _cycle(lit: Array, onsets_s: Array, interval_s: float) -> int | None:
     """The fewest flashes that, time and again, light every cell alike and tell any two apart."""
+    groups: dict[bytes, int] = {}
+    codes = np.array([groups.setdefault(own.tobytes(), len(groups)) for own in lit])
     once = lit.shape[1] / max(lit.sum(axis=1).mean(), 1)
     for lightings in range(1, _MOST_LIGHTINGS + 1):
         nearest = round(lightings * once)
         for size in (size for size in (nearest, nearest - 1, nearest + 1) if size > 1):
             starts = _cycle_starts(lit, size)
-            if len(starts) * size > _FEWEST_IN_CYCLES * len(lit):
-                samples = (lit[at : at + size] for at in starts[:: -(-len(starts) // 9)])
-                if np.mean([np.unique(own, axis=1).shape == own.shape for own in samples]) > 0.5:
-                    return size
+            samples = (lit[at : at + size] for at in starts[: 2 * size])
+            if len(starts) * size > _FEWEST_IN_CYCLES * len(lit) and any(
+                np.unique(own, axis=1).shape == own.shape for own in samples
+            ):
+                # A few stimuli that are drawn at random often make a cycle by chance.
+                is_real = len(groups) > size or are_cycles(codes, onsets_s, size, interval_s)
+                return size if is_real else None
     return None
 
 
@@ -127,7 +132,7 @@ class GroupSpeller:
 
     @cached_property
     def _cycle(self) -> int | None:
-        return _cycle(self.lit[:, self.layout.selectable])
+        return _cycle(self.lit[:, self.layout.selectable], self.events["onset_s"], self.interval_s)
 
     @cached_property
     def _tolerance(self) -> float:
@@ -157,8 +162,8 @@ class GroupSpeller:
                 return pieces.joined(np.arange(1, len(lengths)) % count != 0), []
             return characters, []
         if not cycle:
-            is_usual = np.bincount(lengths)[lengths] > 1
-            return close_holes(pieces, is_usual & (lengths == lengths.max()), None, n)
+            is_long = np.array([pieces.span(own, own) for own in pieces.places]) > pieces.longest - 2
+            return close_holes(pieces, is_long & (is_long.sum() > 1), None, n)
         lit = self.lit[:, self.layout.selectable]
         opens = np.array([len(_cycle_starts(lit[own[:cycle]], cycle)) > 0 for own in pieces.places])
         return close_holes(pieces, opens & (lengths % cycle == 0), opens, n)
@@ -201,8 +206,8 @@ class GroupSpeller:
         events, lit = self.events[block.places], self.lit[block.places]
         slots, size, is_lit = self._slots(block.places), self._size, lit.any(axis=0)
         n_shown = int(slots[-1]) + 1
-        if not self._is_exact and is_lit.sum() < self.layout.selectable.sum():
-            size = _cycle(lit[:, is_lit]) or size  # one of several menus
+        if not self._is_exact and 0 < is_lit.sum() < self.layout.selectable.sum():  # one menu
+            size = _cycle(lit[:, is_lit], events["onset_s"], self.interval_s) or size
         n_repetitions = max(1, round(n_shown / size))
         n_shown = max(n_shown, round(n_repetitions * size) * self._is_exact)
         size = n_shown / n_repetitions

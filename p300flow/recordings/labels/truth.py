@@ -46,7 +46,7 @@ def parse_text(
 
     Args:
         shown_as: The label of a cell, and what it types.
-        counts: Numbers of cells to prefer, as `END` may be one key or three. Otherwise it takes
+        counts: Numbers of cells to prefer, as `F2` may be one key or two. Otherwise it takes
             the reading with the fewest changes of letter case, and then the fewest cells.
     """
     spellings = {IDLE_SYMBOL: IDLE} | _spellings(layout, shown_as)
@@ -70,6 +70,7 @@ def parse_text(
             "Correct the text, or set `matrix` for the data set."
         )
     whole = paths[len(text)]
+    whole = {n: reading for n, reading in whole.items() if reading[0] == 0} or whole
     return min([whole[n] for n in counts if n in whole] or whole.values(), key=_plainness)[1]
 
 

@@ -212,6 +212,7 @@ def _speller(recording: Recording, header: Header, states: States, menus: list[_
 def _is_oddball(codes: Array) -> bool:
     """A menu shows each of its stimuli equally often."""
     counts = np.unique(codes, return_counts=True)[1]
+    counts = counts[counts > 1] if np.sum(counts > 1) > 1 else counts  # a glitch is no stimulus
     return counts.max() > 2 * counts.min() + 1 and (len(counts) < 4 or not could_be_draws(counts))
 
 
