@@ -14,6 +14,7 @@ from p300flow.recordings.labels.repetitions import is_whole, number_repetitions
 _PAUSE, USUAL_HOLE = 2.5, 6.5
 _CONTRAST = 1.25  # a pause between characters is this many times any rest within one
 _MOST_REPETITIONS = 40  # beyond this, an unbroken run is taken for several characters
+_MOST_DOUBTS = 3
 _FEWEST_PARTS, _LONGEST_PART = 5, 300
 
 Doubt = tuple[int, str]  # a run, from 0, and a warning about it
@@ -131,7 +132,7 @@ def close_holes(
     pools = (gaps[kind & np.isfinite(gaps)] for kind in kinds)
     pause = next((np.median(pool) for pool in pools if len(pool)), np.inf)
     is_short = gaps < 0.75 * pause
-    sure = ~both_whole & (is_short & is_inside | ~is_long & (2 * gaps < pause))
+    sure = ~both_whole & ~is_long & (is_short & is_inside | (2 * gaps < pause))
 
     def with_fitting(allowed: Array) -> Array:
         """Also those gaps after which the character is still no longer than others."""
@@ -153,16 +154,16 @@ def close_holes(
     spans = np.array([pieces.span(own, own) for own in characters])
     are_alike = np.all(spans[:-1] > spans.max() - USUAL_HOLE) and spans[-1] > spans.max() / 2
     joins = likely if are_alike else sure
-    is_open = ~joins & (is_inside & ~whole[:-1] | ~is_long & (len(gaps) == 1))
+    is_open = is_inside & ~whole[:-1] | with_fitting(~is_long) | ~is_long & (len(gaps) == 1)
     doubts = [
         (
             int(event["run"]),
-            f"the gap before {event['onset_s']:.0f} s may be a pause or lost markers, and was "
-            "taken for a pause; give the sheet its `text`",
+            f"the gap before {event['onset_s']:.0f} s may be lost markers, but was taken for a "
+            "pause; give the sheet its `text`",
         )
-        for event in pieces.events[pieces.starts[is_open & np.isfinite(gaps)]]
+        for event in pieces.events[pieces.starts[is_open & ~joins & np.isfinite(gaps)]]
     ]
-    return pieces.joined(joins), doubts
+    return pieces.joined(joins), doubts[:_MOST_DOUBTS]
 
 
 def _by_count(

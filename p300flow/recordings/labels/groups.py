@@ -162,7 +162,9 @@ class GroupSpeller:
                 return pieces.joined(np.arange(1, len(lengths)) % count != 0), []
             return characters, []
         if not cycle:
-            is_long = np.array([pieces.span(own, own) for own in pieces.places]) > pieces.longest - 2
+            is_long = (
+                np.array([pieces.span(own, own) for own in pieces.places]) > pieces.longest - 2
+            )
             return close_holes(pieces, is_long & (is_long.sum() > 1), None, n)
         lit = self.lit[:, self.layout.selectable]
         opens = np.array([len(_cycle_starts(lit[own[:cycle]], cycle)) > 0 for own in pieces.places])
@@ -214,7 +216,11 @@ class GroupSpeller:
         flashes = new_flashes(len(events), self.layout)
         flashes["repetition"] = repetitions = (slots / size + 1e-9).astype(int)
         flashes["position"] = np.arange(len(events)) - np.searchsorted(repetitions, repetitions)
-        flashes["onset_s"], flashes["target"], flashes["lit"] = events["onset_s"], events["flag"], lit
+        flashes["onset_s"], flashes["target"], flashes["lit"] = (
+            events["onset_s"],
+            events["flag"],
+            lit,
+        )
         events["code"] = lit.argmax(axis=1) + 1  # the same in any file with this flash
         interval_s = (np.ptp(events["onset_s"]) + self.interval_s) / (slots[-1] + 1)
         return Shown(flashes, events, n_shown - len(events), float(interval_s), size)

@@ -31,7 +31,9 @@ def _clashes(events: Array) -> dict[str, Array]:
 
 def _unknown_codes(events: Array) -> dict[str, Array]:
     codes, counts = np.unique(events["code"], return_counts=True)
-    is_rare = (counts <= _MOST_STRAYS) & (_RAREST * counts <= np.median(counts[counts > 1].tolist() or 0))
+    is_rare = (counts <= _MOST_STRAYS) & (
+        _RAREST * counts <= np.median(counts[counts > 1].tolist() or 0)
+    )
     is_beyond = codes > codes[~is_rare].max()
     return {"unknown stimulus code": np.isin(events["code"], codes[is_beyond])}
 

@@ -102,7 +102,9 @@ def two_step_characters(
             )
         if firsts is None:
             firsts = list(range(0, len(own) - 1, 2))
-            doubt = f"the pauses of run {run + 1} have no pattern, so its blocks were paired in order"
+            doubt = (
+                f"the pauses of run {run + 1} have no pattern, so its blocks were paired in order"
+            )
             doubts += [(run, doubt)] * (len(own) > 2)
         seconds = {first + 1 for first in firsts}
         for place, piece in enumerate(own):

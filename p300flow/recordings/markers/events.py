@@ -11,7 +11,14 @@ from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.markers.guess import Roles, guess
 from p300flow.recordings.markers.keys import keyboard
-from p300flow.recordings.markers.names import CELLS, expanded, key, listing, marker_counts, source_named
+from p300flow.recordings.markers.names import (
+    CELLS,
+    expanded,
+    key,
+    listing,
+    marker_counts,
+    source_named,
+)
 from p300flow.recordings.markers.sources import as_meant, character_starts
 from p300flow.recordings.recording import MARK, Recording, new_events
 from p300flow.study.settings.reading import Markers

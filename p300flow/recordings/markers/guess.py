@@ -10,7 +10,15 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.files.limits import STIMULI
-from p300flow.recordings.markers.names import CELLS, CHARACTER, compact, key, natural, numbered, source_named
+from p300flow.recordings.markers.names import (
+    CELLS,
+    CHARACTER,
+    compact,
+    key,
+    natural,
+    numbered,
+    source_named,
+)
 from p300flow.recordings.markers.sources import as_meant, character_starts
 
 Roles = dict[str, list[str]]  # as the keys of `markers`
@@ -133,7 +141,11 @@ def _is_drawn(sequence: list[str], stimuli: list[str], as_targets: list[str]) ->
     """Draws with replacement repeat a stimulus at once, about as often as chance says."""
     codes = _codes(sequence, stimuli, as_targets)
     repeats = np.mean(np.diff(codes) == 0) * len(stimuli)
-    return len(stimuli) >= _FEWEST_DRAWN and could_be_draws(np.bincount(codes)) and bool(0.3 < repeats < 3)
+    return (
+        len(stimuli) >= _FEWEST_DRAWN
+        and could_be_draws(np.bincount(codes))
+        and bool(0.3 < repeats < 3)
+    )
 
 
 def _numbered_stimuli(sequence: list[str], counts: Counter[str], are_drawn: bool) -> Guess:

@@ -23,7 +23,11 @@ def _keys(names: Iterable[str]) -> dict[str, tuple[int, int, str]]:
     symbols = {name: _SYMBOLS.get(match[1], match[1]) for name, match in found.items()}
     counts = Counter(symbols.values())
     return {
-        name: (int(m[2]), int(m[3]), "_".join((symbols[name] if counts[symbols[name]] == 1 else name).split()))
+        name: (
+            int(m[2]),
+            int(m[3]),
+            "_".join((symbols[name] if counts[symbols[name]] == 1 else name).split()),
+        )
         for name, m in found.items()
     }
 
@@ -50,7 +54,7 @@ def keyboard(marks: Mapping[str, Array], other_channels: Iterable[str]) -> Layou
 
 
 def as_cells(marks: Mapping[str, Array]) -> dict[str, Array]:
-    """The sources `cells`, `character` and `StimulusType`; none unless the file has key channels."""
+    """The sources `cells`, `character` and `StimulusType`, if the file has key channels."""
     if not _has_keys(marks):
         return {}
     flashes, sources = marks[str(source_named(marks, "stimulusbegin"))].copy(), {}

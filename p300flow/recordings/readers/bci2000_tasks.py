@@ -103,7 +103,10 @@ def _typed_after(history: list[str], entry: str, runs_commands: bool) -> list[st
         if part and not place % 2:
             history = [*history, text + part]
         elif command in ("BS", "DW") and text:
-            history = [*history, text[:-1] if command == "BS" else re.sub(r"\s?\S*\s*$", "", text, count=1)]
+            history = [
+                *history,
+                text[:-1] if command == "BS" else re.sub(r"\s?\S*\s*$", "", text, count=1),
+            ]
         elif command == "UNDO":
             history = history[:-1] or history
     return history
@@ -138,7 +141,10 @@ def _text_to_copy(header: Header, recording: Recording, entries: list[str]) -> s
     if not (done and (layout := recording.layout)):
         return goal or None
     try:
-        cells, n_done = parse_text(goal, layout, recording.shown_as), len(parse_text(done, layout, {}))
+        cells, n_done = (
+            parse_text(goal, layout, recording.shown_as),
+            len(parse_text(done, layout, {})),
+        )
     except InputError:
         return None
     return layout.text(cells if len(cells) == len(entries) else cells[n_done:]) or None
@@ -225,7 +231,10 @@ def _oddball(recording: Recording) -> Recording:
     events["code"], events["block"] = 0, UNKNOWN
     has_flags = np.any(events["flag"] == 1)
     return replace(
-        recording, events=events if has_flags else events[:0], marks={"StimulusCode": marks}, text=None
+        recording,
+        events=events if has_flags else events[:0],
+        marks={"StimulusCode": marks},
+        text=None,
     )
 
 

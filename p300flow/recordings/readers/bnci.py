@@ -7,8 +7,7 @@ from p300flow.errors import InputError
 from p300flow.paradigm.layout import STANDARD_MATRIX, UNKNOWN, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate, texts
 from p300flow.recordings.readers.states import events_from_states, joined_runs, refuse_fractions
-from p300flow.recordings.recording import Columns, Recording, new_events, numbered_channels
-from p300flow.recordings.signals import names_other, names_trigger
+from p300flow.recordings.recording import Recording, new_events, numbered_channels
 from p300flow.study.settings.reading import Reading
 
 GUGER_RUNS = ("train", "test")
@@ -87,6 +86,7 @@ def _has_two_steps(events: Array) -> bool:
 
 
 def read_runs(runs: list[Struct], reading: Reading) -> Recording:
+    """Structs with `X` (samples x channels) and `y_stim`, one for each run."""
     signals = [numbers(run, "X") for run in runs]
     signals = [
         signal.reshape(len(signal), -1) if signal.ndim == 1 else signal for signal in signals
@@ -112,16 +112,14 @@ def read_runs(runs: list[Struct], reading: Reading) -> Recording:
     events = joined_runs(parts, [0 if is_shared else len(signal) / rate for signal in signals])
     if is_shared:
         events["segment"], signals = 0, signals[:1]
-    picks = [at for at, name in enumerate(names) if not (names_other(name) or names_trigger(name))]
     two_steps = not by_sample and _has_two_steps(events)
     return Recording(
         format="bnci" if by_sample else "bbci",
         sampling_rate=rate,
-        channels=tuple(names[place] for place in picks),
+        channels=tuple(names),
         # 009-2014 is said to be in microvolts, but its amplitudes are too large for that.
         unit="unknown" if by_sample and len(runs) > 1 else "uV",
-        segments=[Columns(signal, picks) for signal in signals],
+        segments=signals,
         events=events,
         layout=Layout.two_step(_GROUPS, len(_GROUPS)) if two_steps else None,
-        other_channels=tuple(name for place, name in enumerate(names) if place not in picks),
     )

@@ -1,6 +1,7 @@
 """The layouts of BCI Competition II, set IIb, and of Competition III, set II."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -35,20 +36,31 @@ def _stretches(variables: Struct, name: str) -> tuple[Array, list[Array | None]]
     return signal, [None if values is None else np.atleast_2d(values) for values in states]
 
 
+def _words(value: Any) -> list[str] | None:
+    """Those of a cell array, in which an empty one comes as an empty array."""
+    if not isinstance(value, list | np.ndarray):
+        return None
+    words = [word if isinstance(word, str) or np.size(word) else "" for word in value]
+    return [word.strip() for word in words] if all(isinstance(w, str) for w in words) else None
+
+
 def _commands(words: Sequence[str], runs: list[Array]) -> tuple[Layout | None, str | None]:
     """The menu and the text, where `TargetChar` has a word for each stretch of a menu. The flags
     tell each word's code, and a stretch with none is idle."""
     flagged = [set(events["code"][events["flag"] == 1].tolist()) for events in runs]
     if len(words) != len(runs) or max(map(len, flagged)) != 1:
         return None, None
-    names = {min(codes): word for word, codes in zip(words, flagged, strict=True) if codes}
+    names = {min(codes): word for word, codes in zip(words, flagged, strict=True) if codes and word}
     size = max(int(events["code"].max(initial=0)) for events in runs)
     menu = Layout((size,), tuple(names.get(code, f"({code})") for code in range(1, size + 1)))
-    text = (word if codes else IDLE_SYMBOL for word, codes in zip(words, flagged, strict=True))
-    return menu, "".join(text)
+    pairs = zip(words, flagged, strict=True)
+    return menu, "".join(
+        menu.cells[min(codes) - 1] if codes else IDLE_SYMBOL * bool(word) for word, codes in pairs
+    )
 
 
 def read_competition(variables: Struct, reading: Reading) -> Recording:
+    """`signal` is samples x channels; `Signal` has one such stretch for each character."""
     is_third = "Signal" in variables
     signal, states = _stretches(variables, "Signal" if is_third else "signal")
     names, rate = tuple(_CHANNELS.split()), stated_rate(variables) or reading.sampling_rate
@@ -64,17 +76,22 @@ def read_competition(variables: Struct, reading: Reading) -> Recording:
     if is_third and states[-1] is None and signal.shape[0] > 1:
         events["block"] = events["segment"]
     layout, text = None, variables.get("TargetChar")
-    if isinstance(text, list | np.ndarray) and all(isinstance(word, str) for word in text):
-        layout, text = _commands(list(text), runs)
-    if np.any(events["flag"] == 1) and layout:
+    is_blank = np.zeros(len(events), bool)
+    if words := _words(text):
+        layout, text = _commands(words, runs)
+    if words and layout:
         events["flag"] = np.maximum(events["flag"], 0)
+        # With neither a word nor a target, a stretch stands for no selection at all.
+        blank = [not (word or 1 in own["flag"]) for word, own in zip(words, runs, strict=True)]
+        is_blank = np.array(blank)[events["segment"]]
     return Recording(
         format="competition3" if is_third else "competition2",
         sampling_rate=rate,
         channels=names if is_original else numbered_channels(signal.shape[2]),
         unit="unknown",
         segments=list(signal),
-        events=events,
+        events=events[~is_blank],
+        unusable={"stretch with no command": events["onset_s"][is_blank]},
         first_codes="columns",
         layout=layout,
         text=text if isinstance(text, str) else None,

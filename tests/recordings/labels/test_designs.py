@@ -127,8 +127,7 @@ def test_real_onsets(tmp_path, data, name, rate, n_blocks, n_characters, lone, l
 def test_real_openvibe(data):
     from sklearn.model_selection import LeaveOneGroupOut, cross_val_score
 
-    from p300flow.api import epoch, read
-    from p300flow.decoders.linear.blda import BLDA
+    from p300flow import BLDA, epoch, read
 
     run = read(data / "openvibe" / "speller7x7.gdf")
     flashes = epoch(run, "blda")
