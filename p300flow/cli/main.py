@@ -44,6 +44,11 @@ def _parser() -> argparse.ArgumentParser:
         "--repetitions", type=int, metavar="N", help="for a file with no pause between characters"
     )
     spell.add_argument(
+        "--idle",
+        action=argparse.BooleanOptionalAction,
+        help="type nothing where the person attended to nothing; default: as the model was fitted",
+    )
+    spell.add_argument(
         "--json",
         dest="as_json",
         action="store_true",
