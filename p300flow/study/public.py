@@ -1,9 +1,9 @@
 """The sheet of a public data set, from its registry entry and any local copy."""
 
+import fnmatch
 import os
 import re
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from p300flow.errors import InputError
@@ -11,10 +11,12 @@ from p300flow.files.spreadsheet import normal, read_table
 from p300flow.files.text import warn_once
 from p300flow.study.settings.datasets import Dataset
 from p300flow.study.settings.public import PUBLIC_SETS, Part, PublicSet
+from p300flow.study.settings.public_sums import SUMS
 from p300flow.study.sheet import DEFAULT_CONDITION, SheetRow, find_file, selection, users_path
 
 DOWNLOADS = Path("downloads")
 _TEXTS = "texts.tsv"
+_BIG_FILE = re.compile(r"(([a-z]\d?)_\d+)_SE\d+_(?:(.+)_)?(Train|Test)[^_]*\.edf", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,13 @@ class LocalCopy:
     def of(cls, folder: Path) -> "LocalCopy":
         files: dict[str, list[Path]] = {}
         for parent, _, names in sorted(os.walk(folder, followlinks=True)):
-            for name in names:
+            for name in (name for name in names if not name.startswith(".")):
                 files.setdefault(name.lower(), []).append(Path(parent, name))
         return cls(files)
 
     def find(self, pattern: str) -> list[Path]:
-        names = [name for name in sorted(self.files) if fnmatchcase(name, pattern.lower())]
+        """The files whose names fit a pattern with `*`."""
+        names = sorted(fnmatch.filter(self.files, pattern.lower()))
         for first, *others in map(self.files.__getitem__, names):
             if others and not first.samefile(others[0]):
                 raise InputError(
@@ -67,17 +70,50 @@ def _texts(folder: Path) -> dict[Path, str]:
     return {find_file(cells["path"], folder).resolve(): normal(cells["text"]) for _, cells in rows}
 
 
+def _no_file(public: PublicSet, folder: Path, example: str) -> InputError:
+    return InputError(
+        f"{folder} holds no file of {public.title}, such as {example}. Get the set from "
+        f"{public.page}, unpack it there, or correct `folder`."
+    )
+
+
+def _by_paradigm(rows: list[SheetRow]) -> list[SheetRow]:
+    """One subject's rows. A paradigm with no calibration of its own takes all that there is."""
+    training = [row for row in rows if row.split == "train"]
+    tested = {row.condition for row in rows if row.split == "test"}
+    lacking = sorted(tested - {row.condition for row in training})
+    borrowed = [replace(row, condition=paradigm) for paradigm in lacking for row in training]
+    return borrowed + [row for row in rows if row.condition in tested or not lacking]
+
+
+def _big_rows(name: str, dataset: Dataset, folder: Path) -> list[SheetRow]:
+    """bigP3BCI: each paradigm is a condition, and `subjects` may also name studies."""
+    public, found = PUBLIC_SETS[name], dict[str, list[SheetRow]]()
+    wanted = {own.upper().removeprefix("STUDY"): own for own in dataset.subjects or ()}
+    unseen = dict(wanted)
+    for path in LocalCopy.of(folder).find("*_SE*.edf"):
+        if not (match := _BIG_FILE.fullmatch(path.name)):
+            continue
+        subject, study, paradigm, split = match[1].upper(), match[2].upper(), *match.groups()[2:]
+        if not wanted or wanted.keys() & {subject, study}:
+            row = _row(name, subject, Part(split.lower(), path.name), path)
+            found.setdefault(subject, []).append(replace(row, condition=paradigm or row.condition))
+            unseen = {own: given for own, given in unseen.items() if own not in (subject, study)}
+    untrained = [own for own, rows in found.items() if all(row.split == "test" for row in rows)]
+    if len(untrained) == len(found):
+        raise _no_file(public, folder, "A_01_SE001_CB_Train01.edf, for the subjects asked for")
+    if missing := [*unseen.values(), *(f"calibration files of {own}" for own in untrained)]:
+        warn_once(f"Warning: {folder} lacks {', '.join(missing)}; {name} is run without.")
+    return [row for own in found if own not in untrained for row in _by_paradigm(found[own])]
+
+
 def _local_rows(name: str, dataset: Dataset, folder: Path) -> list[SheetRow]:
     public, copy, texts = PUBLIC_SETS[name], LocalCopy.of(folder), _texts(folder)
     present, rows = copy.subjects(public), []
     wanted = dataset.subjects or public.subjects or present
     missing = [subject for subject in wanted if subject.lower() not in map(str.lower, present)]
     if len(missing) == len(wanted):
-        example = public.parts[0].file.format(wanted[0] if wanted else "ACS")
-        raise InputError(
-            f"{folder} holds no file of {public.title}, such as {example}. Get the set from "
-            f"{public.page}, unpack it there, or correct `folder`."
-        )
+        raise _no_file(public, folder, public.parts[0].file.format(wanted[0] if wanted else "ACS"))
     for subject in (subject for subject in wanted if subject not in missing):
         for part in _parts(public, subject):
             paths = copy.find(part.file.format(subject))
@@ -88,11 +124,21 @@ def _local_rows(name: str, dataset: Dataset, folder: Path) -> list[SheetRow]:
     return rows
 
 
+def checksum_fault(name: str, path: Path, sha256: str) -> str | None:
+    """How a file of the public set `name` differs from the original, if its sum is known."""
+    known = {file.lower(): own for file, own in SUMS.get(name, {}).items()}.get(path.name.lower())
+    if known in (None, sha256):
+        return None
+    return f"its SHA-256 is {sha256}, but that of the original is {known}"
+
+
 def public_rows(dataset: Dataset, base: Path) -> list[SheetRow]:
+    """The sheet of a data set with `public`. Its `folder` is relative to `base`."""
     name = dataset.public
     assert name
     if dataset.folder is not None:
-        return _local_rows(name, dataset, users_path(dataset.folder, base))
+        rows = _big_rows if name == "bigp3bci" else _local_rows
+        return rows(name, dataset, users_path(dataset.folder, base))
     return [
         _row(name, subject, part, DOWNLOADS / name / part.file.format(subject))
         for subject in dataset.subjects or PUBLIC_SETS[name].subjects

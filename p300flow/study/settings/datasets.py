@@ -76,8 +76,8 @@ class Dataset(Reading):
     simulate: Simulation | None = Field(None, description="Simulate recordings, with no sheet.")
     pause_s: NonNegativeFloat | None = Field(
         None,
-        description="Between characters. With `null`, the public set's, or else "
-        "the median measured from the onsets.",
+        description="Between characters, with all steps of a two-step speller. With `null`, the "
+        "median measured from the onsets.",
     )
     locations: str | None = Field(
         None, description="A file of electrode positions: EEGLAB `.loc`, or `name x y z` lines."

@@ -16,6 +16,8 @@ class Part:
 
 @dataclass(frozen=True)
 class PublicSet:
+    """With no `subjects`, they are those that a local copy has."""
+
     title: str
     citation: str
     licence: str
@@ -23,7 +25,7 @@ class PublicSet:
     address: str | None  # of the folder that holds its files or its archive
     subjects: tuple[str, ...]
     parts: tuple[Part, ...]
-    pause_s: float | None = None  # None leaves it to the onsets
+    pause_s: float | None = None  # only where the files leave the pauses out
     archive: str | None = None
 
     @property
@@ -40,12 +42,10 @@ def _runs(split: str, session: str, texts: str) -> list[Part]:
     return [Part(split, f"{{}}{session}R{run:02}.mat", text=text) for run, text in words]
 
 
-def _berlin(name: str, citation: str, subjects: str, pause_s: float) -> PublicSet:
+def _berlin(name: str, citation: str, subjects: str) -> PublicSet:
     address, file = f"http://doc.ml.tu-berlin.de/bbci/BNCIHorizon2020-{name}/", f"{name}_VP{{}}.mat"
     parts = (Part("train", file, "run 1"), Part("test", file, "run 2"))
-    return PublicSet(
-        name, citation, _BNCI_LICENCE, _BNCI, address, _words(subjects), parts, pause_s
-    )
+    return PublicSet(name, citation, _BNCI_LICENCE, _BNCI, address, _words(subjects), parts)
 
 
 _BNCI = "http://bnci-horizon-2020.eu/database/data-sets"
@@ -103,7 +103,6 @@ PUBLIC_SETS = {
             Part("train", "{}.mat", "1-15", "2BACI5ROSEZUPPA"),
             Part("test", "{}.mat", "16-35", "GATTOMENTEVIOLAREBUS"),
         ),
-        pause_s=8.0,
     ),
     "bnci2014_009": PublicSet(
         "BNCI 009-2014, P300 speller",
@@ -113,7 +112,6 @@ PUBLIC_SETS = {
         _GRAZ + "009-2014/",
         tuple(f"A{number:02}" for number in range(1, 11)),
         (Part("train", "{}S.mat", "run 1-2"), Part("test", "{}S.mat", "run 3")),
-        pause_s=7.25,
     ),
     "guger": PublicSet(
         "BNCI 003-2015, P300 speller",
@@ -128,21 +126,17 @@ PUBLIC_SETS = {
         "AMUSE",
         "Schreuder, Rost and Tangermann, Front. Neurosci. 5:112, 2011",
         "fce kw faz fcj fcg far faw fax fcc fcm fas fch fcd fca fcb fau fci fav fat fcl fck",
-        18.25,
     ),
     "centerspeller": _berlin(
         "CenterSpeller",
         "Treder, Schmidt and Blankertz, J. Neural Eng. 8(6), 2011",
         "iac iba ibb ibc ibd ibe ibf ibg ibh ibi ibj ica saf",
-        8.25,
     ),
     "mvep": _berlin(
         "MVEP",
         "Schaeff, Treder, Venthur and Blankertz, J. Neural Eng. 9(4), 2012",
         "fat gdf gdg iac iba ibe ibq ibs ibt ibu ibv ibw ibx iby ice icv",
-        11.7,
     ),
-    # Its subjects and runs are those that the folder has.
     "akimpech": PublicSet(
         "Akimpech, the UAM P300 database",
         "Ledesma-Ramirez et al., An open-access P300 speller database, 2010",
@@ -151,6 +145,14 @@ PUBLIC_SETS = {
         None,
         (),
         (Part("train", "{}S001R*.dat"), Part("test", "{}S003R*.dat")),
-        pause_s=4.0,
+    ),
+    "bigp3bci": PublicSet(
+        "bigP3BCI, version 1.0.0",
+        "Mainsah, Fleeting, Balmat, Sellers and Collins, PhysioNet, 2025, doi:10.13026/0byy-ry86",
+        "CC BY 4.0",
+        "https://physionet.org/content/bigp3bci/1.0.0/",
+        None,
+        (),
+        (Part("train", "{}_SE*_Train*.edf"), Part("test", "{}_SE*_Test*.edf")),
     ),
 }

@@ -16,6 +16,8 @@ from p300flow.files.limits import VALUES, refuse_beyond
 from p300flow.files.storage import atomic, sha256
 from p300flow.recordings.readers.matlab_file import check_matlab
 from p300flow.recordings.readers.signatures import format_of
+from p300flow.study.public import checksum_fault
+from p300flow.study.settings.public import PUBLIC_SETS
 
 logger = logging.getLogger(__name__)
 
@@ -50,7 +52,7 @@ class _Progress:
 
 
 def _check(scratch: Path, is_archive: bool) -> None:
-    """The sets publish no checksums. A cut file or a server's error page still shows."""
+    """A cut file or a server's error page shows even where no checksum is known."""
     if not is_archive and format_of(scratch) == "matlab":
         return check_matlab(scratch)
     if not (is_archive and zipfile.is_zipfile(scratch)):
@@ -64,7 +66,23 @@ def _check(scratch: Path, is_archive: bool) -> None:
     return None
 
 
+def _compare(scratch: Path, path: Path, address: str) -> None:
+    """The set's own server must give the original. A mirror may hold files that were saved anew."""
+    name, digest = path.parent.name, sha256(scratch)
+    logger.info("SHA-256 %s", digest)
+    if fault := checksum_fault(name, path, digest):
+        if address.startswith(str(PUBLIC_SETS[name].address)):
+            raise InputError(fault)
+        _say(f"Warning: {address} is not the original file: {fault}.")
+
+
 def download(file: str, address: str, credit: str, page: str) -> None:
+    """Fetch `address` to `file`, which lies in a folder named after its set.
+
+    Args:
+        credit: The set's licence and citation, to print.
+        page: Where a user can get the set by hand.
+    """
     path = Path(file)
     _say(f"Downloading {address}\n{credit}")
     for left_over in path.parent.glob(f".*.{glob.escape(path.name)}"):  # by a killed run
@@ -75,6 +93,7 @@ def download(file: str, address: str, credit: str, page: str) -> None:
             with atomic(path) as scratch:
                 fetch(address, str(scratch), None)
                 _check(scratch, path.suffix == ".zip")
+                _compare(scratch, path, address)
             break
         except (OSError, ValueError) as error:  # those of requests are among them
             if isinstance(error, OSError) and error.errno:  # the disk, not the network
@@ -87,7 +106,6 @@ def download(file: str, address: str, credit: str, page: str) -> None:
                 ) from None
             _say(f"{path.name}: {error}. Trying again in {wait_s} s.")
             time.sleep(wait_s)
-    logger.info("SHA-256 %s", sha256(path))
 
 
 def unpack(archive: str, file: str) -> None:

@@ -1,4 +1,5 @@
 import zipfile
+from dataclasses import replace
 
 import pytest
 from builders import make_run
@@ -6,6 +7,9 @@ from layouts import write_bnci
 from servers import serving
 
 from p300flow.errors import InputError
+from p300flow.files.storage import sha256
+from p300flow.study.settings.public import PUBLIC_SETS
+from p300flow.study.settings.public_sums import SUMS
 from p300flow.workflow.stages import download as stage
 
 
@@ -37,6 +41,23 @@ def test_a_fault_is_retried_and_never_leaves_half_a_file(server, name, fault, ca
     assert path.read_bytes() == (server.folder / name).read_bytes()
     assert list(path.parent.iterdir()) == [path]
     assert "Licence: CC0." in capsys.readouterr().err
+
+
+def test_another_file_is_refused_from_the_sets_server_and_named_from_a_mirror(
+    server, monkeypatch, capsys
+):
+    path = server.folder / "als" / "A01.mat"
+    arguments = str(path), f"{server.address}/A01.mat", "", "its page"
+    stage.download(*arguments)
+    assert "is not the original file: its SHA-256" in capsys.readouterr().err
+    path.unlink()
+    monkeypatch.setitem(PUBLIC_SETS, "als", replace(PUBLIC_SETS["als"], address=server.address))
+    with pytest.raises(InputError, match="that of the original is cdf9bca4"):
+        stage.download(*arguments)
+    assert not path.exists()
+    monkeypatch.setitem(SUMS["als"], "A01.mat", sha256(server.folder / "A01.mat"))
+    stage.download(*arguments)
+    assert path.exists()
 
 
 def test_progress_is_shown(server, capsys):
