@@ -133,6 +133,11 @@ class Layout:
         return np.any(stimuli == self.choices + self.offsets, axis=2)
 
     @cached_property
+    def neighbours(self) -> Array:
+        """Whether two cells lie side by side: (cells, cells). It needs levels."""
+        return np.abs(self.choices[:, None] - self.choices).sum(axis=2) == 1
+
+    @cached_property
     def selectable(self) -> Array:
         """Whether each cell has a symbol: (cells,)."""
         return np.array([cell != "" for cell in self.cells])

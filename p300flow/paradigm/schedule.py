@@ -177,6 +177,14 @@ class Schedule:
             for training, held_out in character_folds(len(attended), n_folds)
         ]
 
+    def rows_with_idle(self, part: "Schedule") -> list[int]:
+        """The places of the characters of `part`, and of the idle stretches that `folds` keeps
+        with them."""
+        numbers = np.array([character.number for character in self.characters])
+        owners = np.maximum(np.cumsum(self.truth != IDLE) - 1, 0)
+        own = [character.number for character in part.characters]
+        return np.flatnonzero(np.isin(numbers[self.truth != IDLE][owners], own)).tolist()
+
     def to_json(self) -> dict[str, Any]:
         return {
             "layout": asdict(self.layout),

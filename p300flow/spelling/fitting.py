@@ -53,7 +53,8 @@ def fit_speller(
         return Speller(model, {})
     scores = {"calibration": score_flashes(model, calibration)}
     if needs_folds:
-        scores["out_of_fold"] = training.out_of_fold(calibration, config.folds)
+        with_idle = epochs.select(epochs.schedule.rows_with_idle(calibration.schedule))
+        scores["out_of_fold"] = training.out_of_fold(with_idle, config.folds)
     return Speller(
         model,
         {

@@ -97,6 +97,9 @@ class Typing(Settings):
         None, description="A text file of phrases to copy, one a line. By default built-in ones."
     )
     word_keys: int = Field(11, ge=1, le=36, description="How many words are on offer.")
+    threshold: Probability = Field(
+        0.8, description="Of the methods that predict text, for which errors are cheap."
+    )
     reading_s: NonNegativeFloat = Field(
         0.5, description="Seconds added to each pause to read word keys. Assumed, not measured."
     )
