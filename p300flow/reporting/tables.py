@@ -24,6 +24,10 @@ COLUMNS = {
         "confidence_stopped",
         "characters": f"{_DECISION} character file character_in_file truth spelled repetitions "
         "confidence",
+        "idle": f"{_DECISION} n_idle n_silent n_characters n_missed n_right",
+        "typing": f"{_DECODER} protocol method selections_per_character correct_per_minute "
+        "accuracy flashes_per_selection seconds_per_selection threshold pause_s reading_s "
+        "n_phrases n_finished simulated",
         "score_vectors": f"{_DECODER} decision fold a b c d e threshold objective solved_by "
         "optimal gap",
         "calibration_curve": f"{_DECODER} protocol calibration_characters repetitions "

@@ -17,6 +17,7 @@ _UNLISTED, _ANYTHING = 0.03, 0.01
 _NEURAL = 0.75  # of the rest, where there is a neural model
 # Witten-Bell: how often own phrases must have a context, for each word seen to follow it.
 _NOVELTY = {0: 8.0, 1: 2.0, 2: 1.0}  # by the words of context
+_LONGEST_RUN = 60  # symbols without a space that are looked back on
 
 _Source = Callable[[str], Array]  # from the start of a word to the next letter; zeros if none
 
@@ -119,9 +120,7 @@ class TextModel:
         """The probability of each symbol of the alphabet after `text`, which is made of them."""
         cut = text.rfind(" ") + 1
         before = text[:cut] if self._neural or self._followers else ""
-        for end in range(cut + 100, len(text), 100):  # or a text with no spaces recurses too deep
-            self._state(before, text[cut:end])
-        return self._state(before, text[cut:])[2]
+        return self._state(before, text[cut:][-_LONGEST_RUN:])[2]
 
     def expect(self, text: str) -> None:
         """Prepare for a search among the words that complete `text`."""

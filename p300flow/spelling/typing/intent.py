@@ -76,6 +76,6 @@ class Intent:
                 found += [word] * (word != " " and before + word != text + " ")
             elif len(word) < _LONGEST_WORD:
                 branches = negative * self.following(before + word)
-                for place in np.flatnonzero(branches < -_RAREST_WORD).tolist():
+                for place in (branches < -_RAREST_WORD).nonzero()[0].tolist():
                     heapq.heappush(queue, (branches.item(place), word + alphabet[place]))
         return found

@@ -20,7 +20,7 @@ from p300flow.spelling.typing.typist import Typed, Typist
 METHODS = ("fixed", "stopping", "letters", "words", "adaptive")
 _PATIENCE = 8  # selections for each character of a phrase, after which it is given up
 _MOST_FAILURES = 3  # phrases given up in a row, after which the method is
-_AT_ONCE = 60  # flashes that are drawn together where they do not depend on the scores
+_AT_ONCE = 48  # flashes that are drawn together where they do not depend on the scores
 
 
 def plain_keys(layout: Layout, phrases: Sequence[str]) -> Layout:
@@ -155,7 +155,9 @@ class Simulation:
             "simulated": True,
         }
 
-    def rows(self, phrases: Sequence[str], methods: Sequence[str] = METHODS) -> list[dict[str, Any]]:
+    def rows(
+        self, phrases: Sequence[str], methods: Sequence[str] = METHODS
+    ) -> list[dict[str, Any]]:
         """A row for each method. The folds take the `phrases` in turn, which must be typeable."""
         folds, tallies = self.person.folds, {method: Tally() for method in methods}
         typists = {fold: self.typists(fold, phrases) for fold in folds}

@@ -63,7 +63,9 @@ def simulation_of(
 ) -> Simulation:
     """From a decoder's files and its `stored` posterior_stop. `settings` are further fields."""
     everything = read_scores(scores)
-    folds = {f: own.of_known_text() for f, own in everything.items() if max(own.schedule.truth) >= 0}
+    folds = {
+        f: own.of_known_text() for f, own in everything.items() if max(own.schedule.truth) >= 0
+    }
     schedule = next(iter(everything.values())).schedule
     vocabulary = stored.get("vocabulary") or of_language("en")
     return Simulation(
@@ -83,7 +85,9 @@ def _rows(
 ) -> tuple[list[dict[str, Any]], list[str]]:
     layout = Layout.from_json(read_model_header(arguments["model"])["training"]["layout"])
     if "parameters" not in stored or not has_letters(layout):
-        return [], ["it is left out, as it needs scores of single flashes and a keyboard of letters"]
+        return [], [
+            "it is left out, as it needs scores of single flashes and a keyboard of letters"
+        ]
     lines, warnings = typeable_phrases(phrases, stored, layout, arguments["seed"])
     if not lines:
         return [], [*warnings, "it is left out, as this keyboard cannot type the phrases"]
