@@ -11,7 +11,7 @@ from p300flow.recordings.recording import Fault, Recording
 from p300flow.recordings.timeline import LONGEST_BRIDGE_S
 
 _FEWEST_HELD, _FEWEST_ZEROS = 5, 6  # samples, and values: fewer can be chance
-_NEAR_ZERO = 0.01  # of a channel's level
+_NEAR_ZERO, _FAR = 0.01, 10  # of a channel's level, and times its spread
 _LIVE_S = 5.0
 
 
@@ -22,23 +22,24 @@ def _runs(mask: Array) -> Array:
 
 def _silences(stretch: Array, rate: float) -> Array:
     """The runs (runs, 2) in which all channels of (samples, channels) stand still or at zero."""
-    near = _NEAR_ZERO * np.abs(np.median(stretch[:: max(1, len(stretch) // 15)], axis=0))
+    low, level, high = np.sort(stretch[np.linspace(0, len(stretch) - 1, 15).astype(int)], 0)[3::4]
     # One channel rules out most samples, and costs little.
-    first = stretch[:, np.argmax(stretch[0] != stretch[-1])]
-    held, zero = (
-        np.flatnonzero(first[1:] == first[:-1]),
-        np.flatnonzero(np.abs(first) <= near.max()),
-    )
-    is_held, is_zero = np.zeros((2, len(stretch)), bool)
-    is_held[held] = np.all(stretch[held] == stretch[held + 1], axis=1)
-    is_zero[zero] = np.all(np.abs(stretch[zero]) <= near, axis=1)
-    silent = np.zeros(len(stretch), bool)
-    for runs, fewest in (
-        (_runs(is_held) + np.array([0, 1]), max(_FEWEST_HELD, LONGEST_BRIDGE_S * rate + 1)),
-        (_runs(is_zero), _FEWEST_ZEROS / stretch.shape[1]),
-    ):
-        for start, stop in runs[runs[:, 1] - runs[:, 0] >= fewest]:
-            silent[start:stop] = True
+    line = stretch[:, moving := np.argmax(high > low)]
+    same, is_held = np.flatnonzero(line[1:] == line[:-1]), np.zeros(len(stretch), bool)
+    is_held[same] = np.all(stretch[same] == stretch[same + 1], axis=1)
+    held = _runs(is_held) + np.array([0, 1])
+    near, lengths = _NEAR_ZERO * (np.abs(level) + high - low), held[:, 1] - held[:, 0]
+    is_zero = np.all(np.abs(stretch[held[:, 0]]) <= near, axis=1)
+    is_long = lengths >= max(_FEWEST_HELD, LONGEST_BRIDGE_S * rate + 1)
+    runs = held[is_long | (is_zero & (lengths * stretch.shape[1] >= _FEWEST_ZEROS))]
+    silent, far = np.zeros(len(stretch), bool), np.abs(level) > _FAR * (high - low)
+    for start, stop in runs:
+        silent[start:stop] = True
+    if far.any():  # from a level so far away, even one leap to zero is no chance
+        rows = np.flatnonzero(np.abs(line) <= near[moving])
+        rows = rows[np.all(np.abs(stretch[rows]) <= near, axis=1)]
+        sides = np.abs(stretch[(rows[:, None] + [-1, 1]).clip(0, len(stretch) - 1)][..., far])
+        silent[rows[np.any(sides > np.abs(level[far]) / 2, axis=(1, 2))]] = True
     return _runs(silent)
 
 
@@ -53,7 +54,9 @@ class Dropouts:
     def _is_live(self) -> bool:
         """A test signal with no noise stands still between its responses."""
         for piece in map(self._recording.physical, probe(self._recording)):
-            edges = np.concatenate([[0], _silences(piece, self._rate).ravel(), [len(piece)]])
+            runs = _silences(piece, self._rate)
+            runs = runs[runs[:, 1] - runs[:, 0] > LONGEST_BRIDGE_S * self._rate]
+            edges = np.concatenate([[0], runs.ravel(), [len(piece)]])
             if len(edges) == 2 or np.diff(edges)[::2].max() > _LIVE_S * self._rate:
                 return True
         return False

@@ -15,7 +15,7 @@ from p300flow.recordings.recording import MARK, Fault, Samples
 
 LONGEST_BRIDGE_S = 0.1  # about half a cycle at the top of a P300's band
 _NEAR_WHOLE = 0.2  # EDF stores a trigger as a scaled 16-bit number
-_SMOOTHING_S = 5.0
+_SMOOTHING_S, _RARE = (1.0, 5.0), 0.02
 _USUAL_RATES = np.r_[
     64, 100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024
 ]
@@ -127,13 +127,20 @@ class Timeline:
         """Learn how the stamps drift from the count, and return their jitter about that."""
         from scipy.ndimage import uniform_filter1d
 
-        lags, width = times_s - times_s[0] - counted_s, round(_SMOOTHING_S * self.rate)
-        parts = np.split(lags, self._rows(self.starts[1:]))
-        smooth = np.concatenate([uniform_filter1d(part, min(width, len(part))) for part in parts])
+        lags = times_s - times_s[0] - counted_s
+        parts, longest = np.split(lags, self._rows(self.starts[1:])), _SMOOTHING_S[1] * self.rate
+
+        def smoothed(width: float) -> Array:
+            return np.concatenate([uniform_filter1d(p, min(round(width), len(p))) for p in parts])
+
+        jitter_s = float(np.std(lags - smoothed(longest)))
+        # No longer than it takes to come within a quarter of a sample, to follow hidden losses.
+        needed = (4 * jitter_s * self.rate) ** 2
+        smooth = smoothed(np.clip(needed, _SMOOTHING_S[0] * self.rate, longest))
         self.first_stamp_s = float(times_s[0] + smooth[0])
         drift = smooth - smooth[0]
         self._drift = np.maximum.accumulate(counted_s + drift), drift
-        return float(np.std(lags - smooth))
+        return jitter_s
 
     def _rows(self, samples: Array) -> Array:
         return samples if self._slots is None else np.searchsorted(self._slots, samples)
@@ -183,9 +190,15 @@ class Timeline:
         samples = np.round((times_s - self.starts_s[segments]) * rate).astype(np.int64)
         return self._marks(segments, samples, np.array(names, object)[order])
 
-    def of_levels(self, levels: Array, names: Sequence[str] | None = None) -> Array:
-        """A marker wherever `levels` (rows,) takes a value other than 0: itself, or its `names`."""
+    def of_levels(
+        self, levels: Array, names: Sequence[str] | None = None, by_row: bool = False
+    ) -> Array:
+        """A marker wherever `levels` (rows,) takes a value other than 0: itself, or its `names`.
+        With `by_row`, two like rows are two markers if nearly all others last for one row."""
         changes = np.flatnonzero(np.diff(levels, prepend=0, append=0))
+        lengths = np.diff(changes) * (levels[changes[:-1]] != 0)
+        if by_row and np.sum(lengths > 1) < _RARE * np.sum(lengths == 1):
+            changes = np.union1d(changes, changes[:-1][lengths == 2] + 1)
         has_gaps = len(levels) and any(fault.kind == "gap" for fault in self.faults)
         resumes = self._rows(self.starts[1:]) if has_gaps else changes[:0]
         # muse-lsl moves the markers of a gap to the rows on either side of it.

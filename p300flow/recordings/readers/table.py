@@ -58,7 +58,7 @@ def _column_marks(cells: pa.ChunkedArray, timeline: Timeline, is_verbatim: bool)
             is_first = np.array(names) == first
             is_below = re.fullmatch(r"-\d+", first) and 4 * is_first[levels].sum() > len(levels)
             is_rest |= is_first if is_below else np.isin(np.char.lower(names), ("0", "-0", "false"))
-    return timeline.of_levels(np.where(is_rest[levels], 0, levels), names)
+    return timeline.of_levels(np.where(is_rest[levels], 0, levels), names, by_row=True)
 
 
 def _parted(marks: Array) -> Array:
