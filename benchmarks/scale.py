@@ -1,14 +1,25 @@
 """Time and memory against the number of subjects, and the time to plan a study of 1,000."""
 
+import argparse
+from pathlib import Path
+
 from shared import show
 from whole_runs import RUN, akimpech, cost, new_study
 
 # Quick decoders and decisions, so that the workflow's own share shows.
 CONFIG = {"decoders": ["blda"], "decisions": ["dv_avg", "osbf"]}
 
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--subjects", type=int, nargs="*", default=[18, 180], help="of whole runs")
+parser.add_argument("--release", type=Path, help="a checkout of an earlier release, to plan too")
+options = parser.parse_args()
+
+runs = [(str(n), n, [], None) for n in options.subjects]
+runs.append(("1000, dry run", 1000, ["--dry-run"], None))
+if options.release:
+    runs.append(("1000, release", 1000, ["--dry-run", "--quiet", "rules"], options.release))
 rows = []
-for n_subjects, arguments in ((18, []), (180, []), (1000, ["--dry-run", "--quiet", "rules"])):
-    own = cost(new_study("scale", akimpech(n_subjects), **CONFIG), [*RUN, *arguments])
-    figures = (own.wall_s, own.cpu_s, own.job_mb, own.own_mb)
-    rows.append([f"{n_subjects}{', plan only' * bool(arguments)}", *map(round, figures)])
+for name, n_subjects, arguments, code in runs:
+    own = cost(new_study("scale", akimpech(n_subjects), **CONFIG), [*RUN, *arguments], code)
+    rows.append([name, *(f"{x:.1f}" for x in (own.wall_s, own.cpu_s, own.job_mb, own.own_mb))])
 show(["subjects", "wall, s", "CPU, s", "largest job, MB", "Snakemake, MB"], rows)

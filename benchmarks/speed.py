@@ -1,45 +1,59 @@
-"""A cold run with the linear decoders and all decisions, against the same work in one process."""
+"""A cold run of 18 subjects, against one lean process, against scripts, and against a release."""
 
 import argparse
 import os
+import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
-from shared import show
+from shared import mean, show
 from whole_runs import RUN, akimpech, cost, new_study
 
 from p300flow.files.tsv import read_tsv
-from p300flow.study.settings.decisions import DECISIONS
 
-LINEAR = ["blda", "swlda", "svm_l1", "svm_l2", "msvm"]
 HERE = Path(__file__).resolve().parent
+SEVEN = ["dv_avg", "erp_avg", "sbf", "osbf", "sbf_stop", "osbf_stop", "posterior_stop"]
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--subjects", type=int, default=18)
-parser.add_argument("--decoders", nargs="+", default=LINEAR)
-parser.add_argument("--folds", type=int, default=5)
+parser.add_argument("--decoders", nargs="+", help="without it: the default study, and the scripts")
+parser.add_argument("--decisions", nargs="+", default=SEVEN, help="for --decoders")
 parser.add_argument("--cores", default=str(os.cpu_count()))
+parser.add_argument("--release", type=Path, help="a checkout of an earlier release")
 options = parser.parse_args()
 # More threads would only slow these small fits down, and flatter the workflow.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-config = {"decoders": options.decoders, "decisions": list(DECISIONS), "folds": options.folds}
+config = {"decoders": options.decoders, "decisions": options.decisions} if options.decoders else {}
 study = new_study("speed", akimpech(options.subjects), **config)
-commands = {
-    "cold run": [*RUN, "--cores", options.cores],
-    "nothing to do": RUN,
-    "one process": [sys.executable, HERE / "one_process.py"],
-    "plain script": [sys.executable, HERE / "plain_script.py"],
-}
-costs = {name: cost(study, command) for name, command in commands.items()}
-ours, theirs = (
-    [row["accuracy"] for row in read_tsv(folder / "accuracy.tsv")]
-    for folder in (study / "results" / "tables", study)
-)
-assert ours == theirs, "the one process did other work"
-base = costs["one process"]
+costs, areas = {}, {}
+
+
+def measure(name: str, command: list[str | Path], tables: str, code: Path | None = None) -> None:
+    costs[name] = cost(study, command, code)
+    areas[name] = f"{mean(read_tsv(study / tables / 'auc.tsv'), 'auc'):.3f}"
+
+
+for label, code in [("", None), *[("release, ", options.release)] * bool(options.release)][::-1]:
+    for folder in ("results", ".snakemake"):
+        shutil.rmtree(study / folder, ignore_errors=True)
+    measure(f"{label}cold run", [*RUN, "--cores", options.cores], "results/tables", code)
+    idle = (cost(study, RUN, code) for _ in range(3))
+    costs[f"{label}nothing to do"] = min(idle, key=lambda own: own.cpu_s)
+measure("one lean process", [sys.executable, HERE / "one_process.py"], ".")
+for table, column in (("accuracy", "block_accuracy"), ("spelled", "spelled"), ("auc", "auc")):
+    ours, theirs = (read_tsv(at / f"{table}.tsv") for at in (study / "results/tables", study))
+    assert [row[column] for row in ours] == [row[column] for row in theirs], "it did other work"
+if not options.decoders:
+    for model in ("xdawn", "lda"):
+        measure(f"script, {model}", [sys.executable, HERE / "plain_script.py", model], ".")
+    if find_spec("moabb"):
+        measure("MOABB, xdawn", [sys.executable, HERE / "moabb_script.py"], ".")
+
 rows = []
 for name, own in costs.items():
-    ratios = f"{own.wall_s / base.wall_s:.2f}", f"{own.cpu_s / base.cpu_s:.2f}"
-    rows.append([name, f"{own.wall_s:.1f}", f"{own.cpu_s:.1f}", *ratios])
-show(["", "wall, s", "CPU, s", "wall ratio", "CPU ratio"], rows)
+    run = costs["nothing to do" if name.endswith("nothing to do") else "cold run"]
+    figures = own.wall_s, own.cpu_s, run.wall_s / own.wall_s, run.cpu_s / own.cpu_s
+    rows.append([name, *(f"{figure:.2f}" for figure in figures), areas.get(name, "")])
+show(["", "wall, s", "CPU, s", "ours to it, wall", "ours to it, CPU", "flash AUC"], rows)

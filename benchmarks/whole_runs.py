@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter, sleep
+from time import perf_counter
 from typing import Any
 
 import psutil
@@ -49,17 +49,22 @@ class Cost:
     job_mb: float  # and that any process under it did
 
 
-def cost(folder: Path, command: Sequence[str | Path]) -> Cost:
+def cost(folder: Path, command: Sequence[str | Path], code: Path | None = None) -> Cost:
+    """`code` is a checkout whose library runs in place of this one."""
+    variables = os.environ | ({"PYTHONPATH": str(code.resolve())} if code else {})
     start, before, peaks = perf_counter(), os.times(), {}
     with (folder / "output.txt").open("w") as output:
-        process = psutil.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
+        process = psutil.Popen(
+            command, cwd=folder, env=variables, stdout=output, stderr=subprocess.STDOUT
+        )
         while process.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 for each in (process, *process.children(recursive=True)):
                     # Until it has started its own program, a child shows its parent's memory.
                     if each is process or each.cmdline() != process.cmdline():
                         peaks[each.pid] = max(peaks.get(each.pid, 0), each.memory_info().rss / 1e6)
-            sleep(0.25)
+            with suppress(psutil.TimeoutExpired):
+                process.wait(0.25)
     if process.returncode:
         sys.exit(f"It failed: see {folder / 'output.txt'}")
     after = os.times()
