@@ -38,7 +38,7 @@ mne.set_log_level("error")
 interval = [0, np.ptp(mne.read_epochs(rows[0].path).times)]
 subjects = list(range(1, len(rows) + 1))
 dataset = Local(subjects, 1, {"Target": 2, "NonTarget": 1}, "Local", interval, "p300")
-model = make_pipeline(XdawnCovariances(3, estimator="oas"), TangentSpace(), LogisticRegression())
+model = make_pipeline(XdawnCovariances(3), TangentSpace(), LogisticRegression())
 evaluation = WithinSessionEvaluation(
     P300(fmin=0.1, fmax=10), [dataset], 0, overwrite=True, hdf5_path="."
 )

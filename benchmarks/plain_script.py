@@ -20,9 +20,7 @@ if sys.argv[1] == "xdawn":
     from pyriemann.tangentspace import TangentSpace
     from sklearn.linear_model import LogisticRegression
 
-    model = make_pipeline(
-        XdawnCovariances(3, estimator="oas"), TangentSpace(), LogisticRegression()
-    )
+    model = make_pipeline(XdawnCovariances(3), TangentSpace(), LogisticRegression())
 else:
     from mne.decoding import Vectorizer
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
