@@ -35,10 +35,11 @@ class StudyFolder:
     def start(self, *arguments, cores=2, **options):
         """With `cores=None`, the command has no --cores."""
         arguments += ("--cores", str(cores)) if cores else ()
+        search = filter(None, [str(self.code), os.getenv("PYTHONPATH")])  # another Snakemake, say
         return subprocess.Popen(
             [sys.executable, "-m", "p300flow", "run", *arguments],
             cwd=self.folder,
-            env=os.environ | {"PYTHONPATH": str(self.code)},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(search)},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
