@@ -49,6 +49,10 @@ def test_a_subject_comes_and_goes(study):
     study.sheet(*ROWS)
     assert study.run() == {"tables": 1}
     assert study.table("spelled")["subject"].tolist() == ["a", "b"]
+    model = "results/lab/c/default/models/blda"
+    assert f"may be out of date: {model}." in study.output
+    assert (study.folder / "results/tables/OUTDATED.txt").read_text().split()[-1] == model
+    assert (study.folder / model / "decoder.npz").exists()
 
 
 @pytest.mark.parametrize(
@@ -67,6 +71,16 @@ def test_a_setting_reruns_what_depends_on_it(study, config, jobs):
     planned = study.run("--dry-run")
     study.configure(decoders=["blda"])
     assert planned == jobs
+    if "decoders" in config:
+        assert study.output.splitlines()[:3] == [
+            "A run would do 7 jobs:",
+            "  not made yet; subjects a, b; decoder swlda:",
+            "    cross_validate (1), decide (2), fit (2), score (1)",
+        ]
+    assert len(study.output.splitlines()) <= 8
+    assert ("changed settings" in study.output) == (
+        bool(jobs) and "decoders" not in config and "decisions" not in config
+    )
 
 
 def test_a_setting_changed_back_gives_the_first_results(study):

@@ -81,6 +81,8 @@ def test_bad_subjects_get_one_message_each_and_cost_the_others_nothing(study):
     study.run(succeeds=False)
     assert study.output.count("sheet.tsv, line 2: cut.dat: it is cut short") == 1
     assert study.output.count("copy.dat has the same recorded flashes") == 1
+    said = [line for line in study.output.splitlines() if "jobs" not in line]
+    assert [line.split()[0] for line in said] == ["Error:", "Error:", "Their"], study.output
     assert not (study.folder / "results" / "tables").exists()
     study.sheet(*rows)
     assert study.run() == {"tables": 1}

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from p300flow.files.text import warn_once
 from p300flow.recordings.readers.signatures import companions, reader_of
 from p300flow.study.locations import read_locations
-from p300flow.study.public import DOWNLOADS
+from p300flow.study.public import DOWNLOADS, checksum_fault
 from p300flow.study.settings.datasets import READING_KEYS
 from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.sheet import find_file
@@ -69,6 +70,11 @@ class EpochPlan:
             if dataset.locations
         }
         self._checksums = checksums(own_files)
+        for unit in study.units.values():
+            name = self.config.datasets[unit.dataset].public
+            for path in (row.path for row in unit.rows if name and row.path in self._checksums):
+                if fault := checksum_fault(str(name), path, self._checksums[path]):
+                    warn_once(f"Warning: {path} is not the original file: {fault}.")
 
     def simulation(self, wildcards: Wildcards) -> Values:
         unit = self.unit(wildcards)

@@ -64,7 +64,7 @@ def begin() -> None:
 
 
 def foretell(jobs: Sequence[Job]) -> None:
-    """For a dry run: a line for each reason, with the subjects, models and rules that it meets."""
+    """For a dry run: a line for each reason, with the subjects, models and rules that it holds for."""
     groups: dict[str, list[Job]] = defaultdict(list)
     for job in jobs:
         groups[job.why].append(job)
@@ -75,8 +75,10 @@ def foretell(jobs: Sequence[Job]) -> None:
                 why += f"; {kind}{'s' * (len(names) > 1)} {_some(names)}"
         rules = Counter(job.rule for job in own)
         lines += [f"  {why}:", "    " + ", ".join(f"{r} ({n})" for r, n in sorted(rules.items()))]
+    if any(job.rule == "plots" for job in jobs):
+        lines.append("Networks of single channels are counted once their plots are drawn.")
     if jobs:
-        _tell([*lines, "Nothing was run. With --verbose, it lists each job."])
+        _tell([*lines, "Nothing was run. `p300flow run --dry-run --verbose` lists each job."])
 
 
 def fail(unfinished: Sequence[Job]) -> None:

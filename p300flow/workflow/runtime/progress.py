@@ -3,6 +3,7 @@
 import logging
 import sys
 from collections import Counter
+from contextlib import suppress
 from time import monotonic
 from typing import Any
 
@@ -41,7 +42,7 @@ def _stage(rule: str) -> str:
     return next((stage for stage, starts in _STAGES.items() if rule.startswith(starts)), rule)
 
 
-def duration(seconds: float) -> str:
+def _duration(seconds: float) -> str:
     if seconds < 100:
         return f"{max(seconds, 1):.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
@@ -82,10 +83,6 @@ class Tally:
         waiting = sum(n * means.get(rule, usual) for rule, n in (self.jobs - self.done).items())
         return waiting * (now - self.began) / spent
 
-    def line(self, now: float) -> str:
-        left, head = self.seconds_left(now), f"{self.done.total()} of {self.jobs.total()} jobs done"
-        return f"{head}, about {duration(left)} left" if left else head
-
 
 class LogHandler(LogHandlerBase):
     """Snakemake's own log file still gets every message."""
@@ -121,9 +118,8 @@ class LogHandler(LogHandlerBase):
 
     def _advance(self, tally: Tally, now: float) -> None:
         done, total = tally.done.total(), tally.jobs.total()
+        note = f"about {_duration(left)} left" if (left := tally.seconds_left(now)) else ""
         if self._bars:
-            left = tally.seconds_left(now)
-            note = f"about {duration(left)} left" if left else ""
             self._bars.update(self._rows["in all"], completed=done, total=total, note=note)
             for stage, (own, out_of) in tally.stages().items():
                 if stage in self._rows:
@@ -132,7 +128,7 @@ class LogHandler(LogHandlerBase):
             share = done * (_LINES_IN_A_LOG + 1) // total
             if share > self._n_lines or now - self._last_line > _LONGEST_SILENCE_S:
                 self._n_lines, self._last_line = share, now
-                self._say(f"{tally.line(now)}.")
+                self._say(f"{done} of {total} jobs done, {note}.")
 
     def _show_failure(self, what: str, logs: list[str]) -> None:
         for cause in causes():
@@ -143,6 +139,10 @@ class LogHandler(LogHandlerBase):
             self._say(f"{what} failed" + "".join(f", with the log {log}" for log in logs))
 
     def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # a closed pipe or a full disk must not end the run
+            self._show(record)
+
+    def _show(self, record: logging.LogRecord) -> None:
         fields, text, now = record.__dict__, str(record.msg), monotonic()
         event = str(fields.get("event") or "")
         if fields.get("closing"):
