@@ -35,6 +35,8 @@ _DISTRIBUTIONS = {
     "scipy": ("scipy",),
     "sklearn": ("scikit-learn", "scipy"),
     "tensorflow": ("tensorflow", "tensorflow-cpu"),
+    "torch": ("torch",),
+    "transformers": ("transformers", "tokenizers"),
     "wordfreq": ("wordfreq",),
 }
 

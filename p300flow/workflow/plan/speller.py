@@ -4,7 +4,7 @@ Settings are plain dicts, which Snakemake tracks, and hold only what their job d
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from p300flow.errors import InputError
@@ -16,6 +16,7 @@ from p300flow.workflow.plan.epochs import EpochPlan
 from p300flow.workflow.plan.networks import NetworkPlan
 from p300flow.workflow.plan.source import Source
 from p300flow.workflow.plan.training import TrainingPlan
+from p300flow.workflow.plan.typists import TypingPlan
 from p300flow.workflow.runtime.job import stop
 
 Wildcards = Any
@@ -69,12 +70,18 @@ class Plan:
         return paths
 
     def calibrate_settings(self, decisions: list[str]) -> Callable[[Wildcards], Values]:
-        settings = [
-            {"scores": DECISIONS[name].scores}
-            | {"settings": calibration_settings(self.config, name, self.study.language)}
-            for name in decisions
-        ]
-        return lambda wildcards: {"decisions": settings}  # or braces would be taken for wildcards
+        @cache
+        def settings(pause_s: float | None) -> list[Values]:
+            place = self.study.language, self.study.path.parent, pause_s
+            return [
+                {"scores": DECISIONS[name].scores}
+                | {"settings": calibration_settings(self.config, name, *place)}
+                for name in decisions
+            ]
+
+        return lambda wildcards: {
+            "decisions": settings(self.config.datasets[self.unit(wildcards).dataset].pause_s)
+        }
 
     @staticmethod
     def calibrate_code(decisions: list[str]) -> str:
@@ -118,7 +125,8 @@ class Plan:
 
     def outcomes(self) -> list[str]:
         decided = self._for_each_decoder("decisions/{decoder}.json", self.config.decoders)
-        return decided + self.training.outcomes() + self.networks.outcomes()
+        typed = TypingPlan(self.study).outcomes()
+        return decided + typed + self.training.outcomes() + self.networks.outcomes()
 
     def programs(self) -> list[str]:
         return [

@@ -64,7 +64,7 @@ def begin() -> None:
 
 
 def foretell(jobs: Sequence[Job]) -> None:
-    """For a dry run: a line for each reason, with the subjects, models and rules that it holds for."""
+    """For a dry run: a line for each reason, with its subjects, models and rules."""
     groups: dict[str, list[Job]] = defaultdict(list)
     for job in jobs:
         groups[job.why].append(job)
