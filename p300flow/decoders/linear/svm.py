@@ -1,40 +1,50 @@
-"""Bianchi et al.'s linear support vector machines and M-SVM, solved by liblinear."""
+"""Bianchi et al.'s linear support vector machines and M-SVM. As in the paper's Algorithm 1, the
+bias is one more weight, and is regularised with the rest."""
 
 import warnings
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import PAPERS, Description
+from p300flow.decoders.linear.hinge import minimise_hinge
 from p300flow.errors import InputError
 
-_FAN = {
-    "fan": "Fan RE, Chang KW, Hsieh CJ, Wang XR, Lin CJ (2008). LIBLINEAR: a library for large "
-    "linear classification. Journal of Machine Learning Research 9, 1871-1874."
-}
+
+def _signed(training: TrainingSet) -> Array:
+    """Each flash's features and a 1 for the bias, times its label of +1 or -1."""
+    rows = np.column_stack([training.features, np.ones(len(training.targets))])
+    rows *= np.where(training.targets, 1.0, -1.0)[:, None]
+    return rows
 
 
-def solved(solver: Any, *data: Any, **weights: Any) -> Any:
-    """Fit, and word the solver's warning in terms of our settings."""
-    from sklearn.exceptions import ConvergenceWarning
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        solver.fit(*data, **weights)
-    if solver.n_iter_ >= solver.max_iter:
+def _hyperplane(
+    rows: Array, costs: Array, squared: bool, decoder: "SVM | MSVM"
+) -> tuple[Array, float]:
+    # A tenth, so as to come at least as near the optimum as liblinear does at that tolerance.
+    limits = decoder.tolerance / 10, decoder.max_iterations
+    weights, reached = minimise_hinge(rows, costs, squared, *limits)
+    if not reached:
         warnings.warn(
-            f"its solver stopped after {solver.max_iter} iterations, short of its tolerance. "
-            "Raise `max_iterations`, or lower `c`.",
-            ConvergenceWarning,
+            f"its solver stopped after {decoder.max_iterations} iterations, short of its "
+            "tolerance. Raise `max_iterations`, or lower `c`.",
             stacklevel=2,
         )
-    return solver
+    return weights[:-1], float(weights[-1])
 
 
 class SVM(LinearDecoder):
-    """`svm_l1` has the hinge loss, and `svm_l2` the squared hinge loss."""
+    """A linear support vector machine.
+
+    Args:
+        loss: `hinge` for `svm_l1`, and `squared_hinge` for `svm_l2`.
+        c: The cost of a margin violation, on standardised channels.
+        tolerance: In units of the margin, as liblinear's.
+        max_iterations: The most steps of Newton's method.
+        random_state: Has no effect, as the solver draws nothing.
+    """
 
     def __init__(
         self,
@@ -52,29 +62,26 @@ class SVM(LinearDecoder):
 
     def describe(self) -> Description:
         loss = self.loss.replace("_", " ")
-        return Description(f"a linear SVM with {loss} loss and C = {self.c:g} @fan", _FAN)
+        return Description(f"a linear SVM with {loss} loss and C = {self.c:g} @bianchi", PAPERS)
 
     def _solve(self, training: TrainingSet) -> tuple[Array, float]:
-        from sklearn.svm import LinearSVC
-
-        features, targets = training.features, training.targets
-        # With many features the flashes are nearly separable, and the primal solver crawls.
-        dual = self.loss == "hinge" or 4 * features.shape[1] > len(features)
-        solver = LinearSVC(
-            loss=self.loss,
-            dual=dual,
-            C=self.c,
-            # The primal solver's tolerance is relative to the first gradient, so far looser.
-            tol=self.tolerance if dual else self.tolerance / 1000,
-            max_iter=self.max_iterations,
-            random_state=self.random_state,
-        )
-        solved(solver, features, targets)
-        return solver.coef_[0], float(solver.intercept_[0])
+        if self.loss not in ("hinge", "squared_hinge") or not self.c > 0:
+            raise InputError(
+                "an SVM needs a `c` above 0, and `hinge` or `squared_hinge` as `loss`."
+            )
+        costs = np.full(len(training.targets), float(self.c))
+        return _hyperplane(_signed(training), costs, self.loss == "squared_hinge", self)
 
 
 class MSVM(LinearDecoder):
-    """Needs `groups` in `fit`. C1 is `c`, and C2 is `c` times `difference_weight`."""
+    """Problem (24)-(28): the hinge loss on flashes, and on each target's lead over the others of
+    its `groups`, which `fit` therefore needs.
+
+    Args:
+        c: The paper's C1, on standardised channels.
+        difference_weight: C2 as a share of C1.
+        tolerance, max_iterations, random_state: As for `SVM`.
+    """
 
     def __init__(
         self,
@@ -95,37 +102,22 @@ class MSVM(LinearDecoder):
         return Description(text, PAPERS)
 
     def _solve(self, training: TrainingSet) -> tuple[Array, float]:
-        from sklearn.svm import LinearSVC
-
-        features, targets, groups = training.features, training.targets, training.groups
+        targets, groups = training.targets, training.groups
+        if not (self.c > 0 and self.difference_weight >= 0):
+            raise InputError("M-SVM needs a `c` above 0, and no negative `difference_weight`.")
         if groups is None:
             warnings.warn("without `groups`, M-SVM has no differences and is svm_l1", stacklevel=4)
-            groups = np.arange(len(features))
-        if len(groups) != len(features):
+            groups = np.arange(len(targets))
+        if len(groups) != len(targets):
             raise InputError("M-SVM needs `groups`: one number for each level of each repetition.")
         groups = np.unique(groups, return_inverse=True)[1]
         if np.bincount(groups[targets]).max() > 1:
             raise InputError("M-SVM needs `groups` with at most one target in each.")
         target_of = np.full(groups.max() + 1, -1)
         target_of[groups[targets]] = np.flatnonzero(targets)
-        rivals = np.flatnonzero(~targets & (target_of[groups] >= 0))
-        differences = features[target_of[groups[rivals]]] - features[rivals]
-        # The last column carries the bias, which cancels in a difference.
-        is_flash = np.arange(len(features) + len(rivals)) < len(features)
-        rows = np.column_stack([np.concatenate([features, differences]), is_flash])
-        solver = LinearSVC(
-            loss="hinge",
-            dual=True,
-            fit_intercept=False,
-            C=self.c,
-            tol=self.tolerance,
-            max_iter=self.max_iterations,
-            random_state=self.random_state,
-        )
-        solved(
-            solver,
-            rows,
-            np.concatenate([targets, np.ones(len(rivals), bool)]),
-            sample_weight=np.where(is_flash, 1.0, self.difference_weight),
-        )
-        return solver.coef_[0, :-1], float(solver.coef_[0, -1])
+        rivals = np.flatnonzero(~targets & (target_of[groups] >= 0) & (self.difference_weight > 0))
+        # A rival's row is negated, so this sum is their difference, in which the bias cancels.
+        flashes = _signed(training)
+        rows = np.concatenate([flashes, flashes[target_of[groups[rivals]]] + flashes[rivals]])
+        shares = np.repeat([1.0, self.difference_weight], [len(flashes), len(rivals)])
+        return _hyperplane(rows, self.c * shares, False, self)

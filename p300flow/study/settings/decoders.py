@@ -28,7 +28,7 @@ class DecoderSettings(Settings):
 
 class SvmSettings(DecoderSettings):
     c: PositiveFloat = Field(1.0, description="Cost of a margin violation, the paper's C1.")
-    tolerance: PositiveFloat = Field(0.01, description="Tolerance of liblinear's dual solver.")
+    tolerance: PositiveFloat = Field(0.01, description="Of the solver, in units of the margin.")
     max_iterations: PositiveInt = Field(100_000, description="Most iterations of the solver.")
 
 
@@ -138,11 +138,9 @@ def _paper_network(name: str, settings: type[DecoderSettings]) -> DecoderEntry:
 
 
 DECODERS = {
-    "svm_l1": DecoderEntry(_IN + "linear.svm:SVM", SvmSettings, {"loss": "hinge"}, seeded=True),
-    "svm_l2": DecoderEntry(
-        _IN + "linear.svm:SVM", SvmSettings, {"loss": "squared_hinge"}, seeded=True
-    ),
-    "msvm": DecoderEntry(_IN + "linear.svm:MSVM", MsvmSettings, seeded=True, needs_levels=True),
+    "svm_l1": DecoderEntry(_IN + "linear.svm:SVM", SvmSettings, {"loss": "hinge"}),
+    "svm_l2": DecoderEntry(_IN + "linear.svm:SVM", SvmSettings, {"loss": "squared_hinge"}),
+    "msvm": DecoderEntry(_IN + "linear.svm:MSVM", MsvmSettings, needs_levels=True),
     "blda": DecoderEntry(_IN + "linear.blda:BLDA", BldaSettings),
     "swlda": DecoderEntry(_IN + "linear.swlda:SWLDA", SwldaSettings),
     "wavelet_blda": DecoderEntry(

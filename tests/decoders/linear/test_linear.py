@@ -3,10 +3,13 @@ import json
 import numpy as np
 import pytest
 from builders import epochs_of, make_run, write_bci2000
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import optimize, stats
 from sklearn.base import clone
 from sklearn.linear_model import BayesianRidge
 from sklearn.model_selection import cross_val_score
+from sklearn.svm import LinearSVC
 
 from p300flow import BLDA, MSVM, SVM, SWLDA, InputError
 from p300flow.decoders.model import load_model, save_model
@@ -56,6 +59,25 @@ def test_svm_losses(loss, power):
     fitted = SVM(loss, tolerance=1e-6).fit(X, y)
     expected = solve_primal(signs, np.ones(len(X)), power)
     np.testing.assert_allclose([*fitted.coef_[:, 0], fitted.intercept_], expected, atol=1e-3)
+
+
+@given(
+    st.sampled_from([(3, 40), (30, 4), (20, 60)]),
+    st.sampled_from([1e-4, 0.1, 1, 100]),
+    st.sampled_from(["hinge", "squared_hinge"]),
+    st.integers(0, 99),
+)
+def test_svms_come_as_near_the_optimum_as_liblinear(size, c, loss, seed):
+    X, y, _ = problem(size[0], 4, size[1], seed)
+    X = np.concatenate([X, X[:, :2]], axis=1)  # copies of channels make it degenerate
+
+    def cost(fitted):
+        w = np.append(fitted.coef_, fitted.intercept_)
+        slack = np.maximum(0, 1 - np.where(y, 1, -1) * (X[..., 0] @ w[:-1] + w[-1]))
+        return w @ w / 2 + c * np.sum(slack ** (1 if loss == "hinge" else 2))
+
+    peer = LinearSVC(loss=loss, C=c, tol=1e-5, max_iter=100_000, random_state=0).fit(X[..., 0], y)
+    assert cost(SVM(loss, c, 1e-7, max_iterations=500).fit(X, y)) <= cost(peer) * (1 + 1e-4)
 
 
 def test_blda_is_bayesian_ridge():
