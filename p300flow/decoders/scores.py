@@ -23,14 +23,18 @@ def blocks_of(count: int, repetitions: int) -> list[Block]:
 
 @dataclass(frozen=True)
 class Scores:
-    """Larger means more like a target. NaN stands for a flash that was lost."""
+    """Larger means more like a target. NaN stands for a flash that was lost.
+
+    Attributes:
+        values: (flashes,)
+        averages: For each block, the scores of its mean epochs: (characters, averages).
+        by_channel: The same for each channel, from a decoder that has a model of each.
+    """
 
     schedule: Schedule
-    values: Array  # one for each flash
-    averages: Mapping[Block, Array] = field(default_factory=dict)  # each (characters, averages)
-    by_channel: Mapping[str, Mapping[Block, Array]] = field(
-        default_factory=dict
-    )  # the same, of each
+    values: Array
+    averages: Mapping[Block, Array] = field(default_factory=dict)
+    by_channel: Mapping[str, Mapping[Block, Array]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
@@ -44,9 +48,15 @@ class Scores:
         return Scores(schedule, self.values[mask])
 
 
+def _blocks(schedule: Schedule) -> list[Block]:
+    # Flashes with no stimulus code spell nothing, and may count thousands of repetitions.
+    most = int(schedule.repetitions.max()) if schedule.layout.n_symbols else 1
+    return [block for count in range(1, most + 1) for block in blocks_of(count, most)]
+
+
 def block_average(schedule: Schedule, data: Array, block: Block) -> tuple[Array, Array]:
-    """The mean epoch of each (character, average) that has flashes in a block, and the mask
-    of those."""
+    """The mean of `data` (flashes, channels, times) for each (character, average) that has flashes
+    in a block, and the mask of those."""
     counts = schedule.block_sums(block)
     present = (counts > 0) & (schedule.repetitions >= sum(block))[:, None]
     return schedule.block_sums(block, data)[present] / counts[present][:, None, None], present
@@ -55,13 +65,31 @@ def block_average(schedule: Schedule, data: Array, block: Block) -> tuple[Array,
 def score_averages(
     score: Callable[[Array, int], Array], schedule: Schedule, data: Array
 ) -> dict[Block, Array]:
-    """Average the epochs of every block, then score the averages."""
-    # Flashes with no stimulus code spell nothing, and may count thousands of repetitions.
-    most, averages = int(schedule.repetitions.max()) if schedule.layout.n_symbols else 1, {}
-    for block in (block for count in range(1, most + 1) for block in blocks_of(count, most)):
+    """`Scores.averages`: average the epochs of every block, then `score` them as `Model` does."""
+    averages = {}
+    for block in _blocks(schedule):
         means, present = block_average(schedule, data, block)
         averages[block] = np.full(present.shape, np.nan)
         averages[block][present] = score(means, block[1])
+    return averages
+
+
+def average_scores(scores: Scores) -> dict[Block, Array]:
+    """The same for a linear model, which scores an average with the mean score of its flashes."""
+    schedule, averages = scores.schedule, {}
+    flashes, columns = np.nonzero(schedule.averaged_in)
+    repetitions = schedule.flashes["repetition"][flashes]
+    n_repetitions = max(schedule.repetitions.max(), repetitions.max(initial=0) + 1)
+    shape = (n_repetitions, len(schedule.characters), schedule.averaged_in.shape[1])
+    places = np.ravel_multi_index((repetitions, schedule.rows[flashes], columns), shape)
+    sums, counts = (
+        np.bincount(places, weights, np.prod(shape)).reshape(shape)
+        for weights in (scores.values[flashes], None)
+    )
+    for first, count in _blocks(schedule):
+        total, n = (own[first : first + count].sum(axis=0) for own in (sums, counts))
+        present = (n > 0) & (schedule.repetitions >= first + count)[:, None]
+        averages[first, count] = np.where(present, total / np.maximum(n, 1), np.nan)
     return averages
 
 
@@ -82,7 +110,7 @@ def write_scores(path: str | Path, folds: Mapping[int, Scores]) -> None:
 
 
 def write_averages(path: str | Path, folds: Mapping[int, Scores]) -> None:
-    """A decoder with a model of each channel adds a column for each."""
+    """Write each fold's `averages`, and a column for each channel of `by_channel`."""
     channels = list(dict.fromkeys(name for own in folds.values() for name in own.by_channel))
     parts = []
     for fold, scores in folds.items():
@@ -130,6 +158,7 @@ def _of_fold(columns: dict[str, Array], fold: int) -> dict[str, Array]:
 
 
 def read_scores(path: str | Path, averages: str | Path | None = None) -> dict[int, Scores]:
+    """By fold, from the file of `write_scores` and, if given, that of `write_averages`."""
     columns, folds = read_columns(path, SCORES), {}
     for fold, header in read_header(path, SCORES)["folds"].items():
         own = _of_fold(columns, int(fold))

@@ -7,6 +7,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.errors import located
 from p300flow.paradigm.layout import UNKNOWN
+from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
@@ -19,14 +20,13 @@ _SIMULATED_HEIGHT, _SIMULATED_WIDTH_S = 0.5, 0.06  # the height in standard devi
 _AMPLITUDE_WINDOW_S = (0.148, 0.996)
 
 
-def redrawn(labelled: Labelled, rng: np.random.Generator) -> Labelled:
+def shuffled(schedule: Schedule, rng: np.random.Generator) -> Schedule:
     """Rename the stimuli in each repetition, so that labels no longer follow the responses.
 
     The renamings take turns. A free shuffle leaves real targets a little more common in one
     class, and from that a decoder of a strong subject still learns the response.
     """
-    schedule, layout = labelled.schedule, labelled.schedule.layout
-    flashes = schedule.flashes.copy()
+    layout, flashes = schedule.layout, schedule.flashes.copy()
     for level, size in enumerate(layout.sizes or [len(layout.cells)]):
         own = (flashes["level"] == level) | (not layout.has_levels)
         turn = np.unique(flashes[["character", "repetition"]][own], return_inverse=True)[1]
@@ -42,7 +42,12 @@ def redrawn(labelled: Labelled, rng: np.random.Generator) -> Labelled:
     flagged = (truth == UNKNOWN) & (flashes["target"] != UNKNOWN)
     flashes["target"][flagged] = rng.permutation(flashes["target"][flagged])
     flashes["target"][truth != UNKNOWN] = is_target[truth != UNKNOWN]
-    return replace(labelled, schedule=replace(schedule, flashes=flashes))
+    return replace(schedule, flashes=flashes)
+
+
+def redrawn(labelled: Labelled, rng: np.random.Generator) -> Labelled:
+    """One file's labels, `shuffled`."""
+    return replace(labelled, schedule=shuffled(labelled.schedule, rng))
 
 
 class Template:

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from builders import epochs_of, make_run, write_bci2000
 
+from p300flow.decoders.discriminants import Moments
 from p300flow.decoders.protocols import outer_folds
-from p300flow.decoders.scores import read_scores, write_averages, write_scores
+from p300flow.decoders.scores import read_scores, score_averages, write_averages, write_scores
 from p300flow.decoders.training import Trainer, score_flashes, score_held_out
 from p300flow.errors import InputError
 from p300flow.spelling.decisions import EpochAverage, ScoreAverage
+from p300flow.study.settings.decoders import DECODERS
 
 BLDA = Trainer("blda", "p300flow.decoders.linear.blda:BLDA", {})
 
@@ -70,6 +72,33 @@ def test_averaging_epochs_equals_averaging_linear_scores_after_storage(epochs, t
         for block in scores.averages:
             expected = ScoreAverage().evidence(scores, block)
             np.testing.assert_allclose(EpochAverage().evidence(scores, block), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("levels", [True, False])
+def test_the_short_cut_to_the_scores_of_averages_equals_averaging_the_epochs(epochs, levels):
+    kept = np.random.default_rng(0).random(len(epochs.data)) > 0.3
+    schedule = replace(epochs.schedule, flashes=epochs.schedule.flashes[kept])
+    schedule = schedule if levels else schedule.without_levels()
+    model, data = BLDA.fit(epochs), epochs.data[kept]
+    found = score_held_out(model, replace(epochs, data=data, schedule=schedule)).averages
+    expected = score_averages(model.score, schedule, data)
+    assert found.keys() == expected.keys() and np.isnan(found[0, 1]).any()
+    for block, values in expected.items():
+        np.testing.assert_allclose(found[block], values, atol=1e-9)
+
+
+@pytest.mark.parametrize("name", ["blda", "swlda", "auto"])
+def test_folds_from_shared_moments_equal_fresh_fits(epochs, name, monkeypatch):
+    training = Trainer(name, DECODERS[name].estimator, {})
+    drift = 1e3 + 10 * epochs.schedule.rows[:, None, None].astype(np.float32)
+    epochs, passed, whole = replace(epochs, data=epochs.data + drift), [], Moments.of
+    monkeypatch.setattr(Moments, "of", lambda x, y: passed.append(len(x)) or whole(x, y))
+    folds = list(training.folds(epochs, 5))
+    assert sum(passed) == len(epochs.data)
+    for _, model, own, rest in folds:
+        fresh = training.fit(own).score(rest.data)
+        np.testing.assert_allclose(model.score(rest.data), fresh, atol=1e-6 * fresh.std())
+    assert len({id(model) for _, model, *_ in training.folds(epochs, 5, count=4)}) == 2
 
 
 def test_a_solver_that_stops_short_says_which_setting_mends_it(epochs):

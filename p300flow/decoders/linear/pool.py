@@ -1,6 +1,6 @@
 """A pool: for each subject, a few numbers that sum up their calibration data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,27 +10,43 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.errors import InputError, located
 from p300flow.files.storage import Format, atomic
-from p300flow.recordings.channels import channel_key, pick_channels
+from p300flow.paradigm.schedule import Schedule
+from p300flow.recordings.channels import channel_key
 from p300flow.recordings.epochs import Epochs, Features
 
-POOL = Format("pool", 1)
+POOL = Format("pool", 2)
 
 
 @dataclass(frozen=True)
 class Pool:
-    weights: Array  # (members, channels, times): each member's own decoder, after aligning
-    members: list[dict[str, Any]]  # dataset, subject, condition, and some flashes' fingerprints
+    """The summaries of some subjects' calibration, on one set of channels and times.
+
+    Attributes:
+        weights: (members, channels, times): each member's own decoder, after aligning.
+        members: The `dataset`, `subject`, `condition` and some `fingerprints` of each.
+        shuffled: As `weights`, but learnt from shuffled labels. Version 1 has none.
+    """
+
+    weights: Array
+    members: list[dict[str, Any]]
     features: Features
+    shuffled: Array | None = None
+
+    def _changed(self, change: Callable[[Array], Array], **others: Any) -> "Pool":
+        shuffled = None if self.shuffled is None else change(self.shuffled)
+        return replace(self, weights=change(self.weights), shuffled=shuffled, **others)
 
     def like(self, features: Features, who: str) -> "Pool":
-        """This pool in the channel order of `features`, those of `who`, if they match."""
+        """This pool on the channels of `features`, those of `who`, if the two mostly match."""
         own, owner = self.features, self.members[0]["subject"]
-        odd = {*map(channel_key, own.channels)} ^ {*map(channel_key, features.channels)}
-        if odd:
-            names = [name for name in own.channels + features.channels if channel_key(name) in odd]
+        keys = [{*map(channel_key, side.channels)} for side in (own, features)]
+        if 2 * len(keys[0] & keys[1]) <= max(map(len, keys)):
+            odd = [
+                n for n in own.channels + features.channels if channel_key(n) in keys[0] ^ keys[1]
+            ]
             raise InputError(
                 f"{who} and the pool's subject {owner} have different channels: only one has "
-                f"{', '.join(names)}. List the shared ones as `channels` under `preprocessing`."
+                f"{', '.join(odd)}. List the shared ones as `channels` under `preprocessing`."
             )
         # Rates such as 250 and 256 Hz give nearly the same times, which is near enough.
         slack = 0.5 / features.sampling_rate
@@ -44,8 +60,10 @@ class Pool:
         return self.only(features)
 
     def only(self, features: Features) -> "Pool":
-        order = pick_channels(self.features.channels, features.channels)
-        return replace(self, weights=self.weights[:, order], features=features)
+        """On the channels of `features`, in their order. One that it lacks has no weight."""
+        new, old = ([*map(channel_key, side.channels)] for side in (features, self.features))
+        picks = np.equal.outer(new, old)
+        return self._changed(lambda weights: picks @ weights, features=features)
 
     def without(self, names: dict[str, str], fingerprints: Array) -> "Pool":
         """Leave out one subject in all conditions, and whoever has any of these flashes."""
@@ -61,30 +79,45 @@ class Pool:
                 "the pool holds no other subject. Add subjects to the data set, or give a saved "
                 "pool as `pool` in the settings of `pooled`."
             )
-        return Pool(self.weights[kept], [self.members[place] for place in kept], self.features)
+        return self._changed(lambda own: own[kept], members=[self.members[place] for place in kept])
 
 
 def join_pools(pools: Sequence[Pool]) -> Pool:
-    features = pools[0].features
-    parts = [pool.like(features, f"subject {pool.members[0]['subject']}") for pool in pools]
+    """All members, on all the channels that any of them has."""
+    names: dict[str, str] = {}
+    for pool in pools:
+        pool.like(pools[0].features, f"subject {pools[0].members[0]['subject']}")
+        names |= {key: n for n in pool.features.channels if (key := channel_key(n)) not in names}
+    features = replace(pools[0].features, channels=list(names.values()))
+    parts = [pool.only(features) for pool in pools]
     members = [member for part in parts for member in part.members]
-    return Pool(np.concatenate([part.weights for part in parts]), members, features)
+    known = [part.shuffled for part in parts if part.shuffled is not None]
+    shuffled = np.concatenate(known) if len(known) == len(parts) else None
+    return Pool(np.concatenate([part.weights for part in parts]), members, features, shuffled)
 
 
 def write_pool(path: str | Path, pool: Pool) -> None:
+    """As an NPZ file with no pickle in it."""
+    more: dict[str, Any] = {} if pool.shuffled is None else {"shuffled": pool.shuffled}
     header = POOL.dumps(asdict(pool.features) | {"members": pool.members})
     with atomic(path) as scratch, scratch.open("wb") as file:
-        np.savez(file, header=header, weights=pool.weights)
+        np.savez(file, header=header, weights=pool.weights, **more)
 
 
 def read_pool(path: str | Path) -> Pool:
+    """Open what `write_pool` wrote, with this release or an earlier one."""
     with POOL.opening(path), open(path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
         header = POOL.loads(str(arrays["header"]), path)
-        return Pool(arrays["weights"], header["members"], Features.from_json(header))
+        features = Features.from_json(header)
+        return Pool(arrays["weights"], header["members"], features, arrays.get("shuffled"))
 
 
 def pool_aids(
-    path: str | Path, names: dict[str, str], epochs: Epochs, count: int | None
+    path: str | Path,
+    names: dict[str, str],
+    epochs: Epochs,
+    count: int | None,
+    shuffled: bool = False,
 ) -> dict[str, Any]:
     """What `Pooled.fit_model` takes for one subject: the pool at `path` without that subject.
 
@@ -92,8 +125,22 @@ def pool_aids(
         names: The subject's names, if the pool is of the same study.
         epochs: All its calibration epochs, by which it is also recognised under other names.
         count: The calibration characters to use; with 0, no label is.
+        shuffled: Take what the members learnt from shuffled labels, for that control.
     """
     whole, own = read_pool(path), epochs.schedule.flashes["fingerprint"]
     with located(path):
         pool = whole.without(names, own).like(epochs.features, "this recording")
-    return {"pool": pool, "use_labels": count != 0}
+    return {"pool": pool, "use_labels": count != 0, "shuffled": shuffled}
+
+
+def refuse_pooled_flashes(test: Schedule, training: Mapping[str, Any]) -> None:
+    """Raise if a member of the pool behind a model's `training` record had flashes of `test`."""
+    prints = test.flashes["fingerprint"]
+    for member, known in training.get("pool_flashes", {}).items():
+        if (shared := np.isin(prints, known)).any():
+            character = test.characters[test.rows[shared][0]]
+            raise InputError(
+                f"character {character.number_in_file} of {character.file} is a test character, "
+                f"but {member} calibrates on the same recorded flashes, so `pooled` would learn "
+                "from the test. Remove that train row from its sheet, or use a pool without it."
+            )

@@ -1,5 +1,7 @@
 """`pooled`: other subjects' decoders as a prior for this one's."""
 
+import warnings
+
 import numpy as np
 
 from p300flow.arrays import Array
@@ -77,14 +79,26 @@ class Pooled(LinearDecoder):
         moments: Moments | None = None,
         pool: Pool | None = None,
         use_labels: bool = True,
+        shuffled: bool = False,
     ) -> Hyperplane:
-        """`pool` is without this subject, as from `pool_aids`."""
+        """The last three arguments are those of `pool_aids`."""
         if pool is None:
             raise InputError("`pooled` needs a pool. Give the path of one that a study has saved.")
-        self.use_labels, self.prior_weights = use_labels, pool.only(epochs.features).weights
+        pool = pool.only(epochs.features)
+        self.use_labels, self.prior_weights = use_labels, pool.weights
+        if new := np.array(epochs.features.channels)[~pool.weights.any(axis=(0, 2))].tolist():
+            warnings.warn(f"its pool knows nothing of {', '.join(new)}", stacklevel=2)
+        if shuffled and pool.shuffled is not None:
+            self.prior_weights = pool.shuffled
+        elif shuffled:
+            message = "its saved pool is too old to be shuffled, so this control is not at chance"
+            warnings.warn(f"{message}. Run the study of the pool again", stacklevel=2)
         targets = epochs.schedule.flashes["target"]
         if not use_labels:
             targets, moments = np.arange(len(targets)) % 2, None
         self._fit(epochs.data, targets, None, moments)
         subjects = list(dict.fromkeys(member["subject"] for member in pool.members))
-        return self._hyperplane(epochs, pool=subjects)
+        prints = {
+            "{dataset}/{subject}/{condition}".format_map(m): m["fingerprints"] for m in pool.members
+        }
+        return self._hyperplane(epochs, pool=subjects, pool_flashes=prints)

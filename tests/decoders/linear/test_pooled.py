@@ -71,9 +71,20 @@ def test_a_subject_is_left_out_in_every_condition_and_under_any_name(pool):
     assert np.array_equal(left.weights, pool.weights[[1, 3, 4]])
 
 
+def test_subjects_may_lack_a_bad_channel():
+    montages = {"a": ["E0", "E1", "E2"], "b": ["E3", "E1", "E0"]}
+    own = [summary(n, with_channels(planted(HEIGHTS, seed=ord(n)), c)) for n, c in montages.items()]
+    pool = join_pools(own)
+    assert pool.features.channels == ["E0", "E1", "E2", "E3"] and not pool.weights[1, 2].any()
+    assert np.array_equal(pool.weights[1, [3, 1, 0]], own[1].weights[0])
+    model = fit(planted([*HEIGHTS, 0], 1), pool, 0)
+    assert auc(model, [*HEIGHTS, 0]) > 0.85
+    assert model.training["warnings"] == ["its pool knows nothing of E4"]
+
+
 def test_mismatches_and_a_lone_subject_are_refused(pool):
-    with pytest.raises(InputError, match="only one has E3"):
-        fit(planted(HEIGHTS[:3]), pool)
+    with pytest.raises(InputError, match="only one has E2, E3"):
+        fit(planted(HEIGHTS[:2]), pool)
     with pytest.raises(InputError, match="different times"):
         fit(planted(HEIGHTS, rate=20.0), pool)
     with pytest.raises(InputError, match="no other subject"):
