@@ -16,20 +16,26 @@ _BEYOND_DOUBT = 0.001
 # Each kind with the pattern that marks it in a warning. The gravest stand first.
 _AT_CHANCE, _CONTROL, _LOST = "At chance", "Control above chance", "Lost flashes"
 _LEFT_OUT, _OTHER = "Windows left out", "Warning"
+_FLAGGED, _UNFIT = "Label in doubt", "Method left out"
 _KINDS = {
     _AT_CHANCE: None,
     _CONTROL: None,
+    "Shared recording": "shares the recorded flashes of",
+    _FLAGGED: None,
     "Collapsed network": "gives every plot the same output",
     "Flat channel": r"\b(is|as) flat$",
     _LOST: None,
     "Unproved score vector": "not proved optimal",
     _LEFT_OUT: None,
+    _UNFIT: r"^\w+ is left out: ",
     _OTHER: "",
 }
 
 
 @dataclass(frozen=True)
 class Notice:
+    """Something to know about one subject. The lower its `rank`, the graver it is."""
+
     kind: str
     text: str
 
@@ -85,24 +91,41 @@ def _lost(rows: list[Row]) -> Iterator[Notice]:
         yield Notice(_LOST, f"{counted(reasons.total(), 'flash')} in {where} ({why})")
 
 
+def _flagged(rows: list[Row]) -> Iterator[Notice]:
+    for (split, file), own in by(known(rows, "flag"), "split", "file").items():
+        each = listed(
+            f"{row['character_in_file']} ({row['truth']}) points "
+            + (f"to {row['points_to']}" if row["points_to"] else "nowhere")
+            + " (left out)" * bool(row["left_out"])
+            for row in own
+        )
+        advice = "They count in every score"
+        if split == "train" and not all(row["left_out"] for row in own):
+            advice = "Check the text, or name them in the sheet's leave_out"
+        yield Notice(_FLAGGED, f"in {file}, the EEG of character {each}. {advice}.")
+
+
 def _warnings(rows: list[Row]) -> Iterator[Notice]:
     for text, own in by(rows, "warning").items():
         kind = next(
             kind for kind, mark in _KINDS.items() if mark is not None and re.search(mark, text)
         )
         decoders = listed(name for row in own for name in row["decoders"].split())
-        yield Notice(
-            kind, text if kind == "Flat channel" or decoders in text else f"{text} ({decoders})"
-        )
+        is_general = kind in ("Flat channel", _UNFIT) or decoders in text
+        yield Notice(kind, text if is_general else f"{text} ({decoders})")
 
 
 def speller_notices(unit: Row) -> list[Notice]:
+    """Of one subject in one condition, the gravest first."""
     tables = unit["tables"]
     found = [*_chance(unit), *_lost(tables["lost_flashes"]), *_warnings(tables["warnings"])]
+    if not unit["control"]:  # its labels are meant to be wrong
+        found += _flagged(tables.get("flagged_characters", []))
     return sorted(found, key=lambda notice: notice.rank)
 
 
 def blink_notices(unit: Row) -> list[Notice]:
+    """Of one subject's blinks."""
     tables, notices = unit["tables"], []
     for row in known(tables["blinks"]):
         cells = [cell for cell in tables["blink_confusion"] if cell["model"] == row["model"]]

@@ -1,4 +1,4 @@
-"""Methods compared with one another, and with published figures."""
+"""The rows of the report's own tables: means, and methods beside one another and the papers."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,11 +6,14 @@ from itertools import combinations
 from statistics import fmean
 
 from p300flow.reporting.results import GROUP, METHOD, Group, Method, Row, by, key, known
+from p300flow.reporting.speeds import equal_accuracy
 from p300flow.reporting.statistics import (
     FEWEST_SUBJECTS,
     LEVEL,
+    by_repetitions,
     difference_interval,
     mean_row,
+    means,
     signed_ranks,
 )
 
@@ -19,6 +22,7 @@ FAMILIES = {
     "fixed_accuracy": (False, "accuracy"),
     "stopping_accuracy": (True, "accuracy"),
     "stopping_itr": (True, "itr"),
+    "stopping_itr_with_pauses": (True, "itr_with_pauses"),
 }
 PUBLISHED_MEASURES = ("accuracy", "itr", "itr_per_level")
 _EQUAL = 1e-7
@@ -43,10 +47,6 @@ class Sample:
             }
             for method, of_method in by(rows, *METHOD).items()
         }
-
-
-def sample_of(group: Group) -> Sample:
-    return Sample(group.names, group.distinct(group.finals))
 
 
 def everyone(groups: list[Group]) -> Sample | None:
@@ -86,7 +86,11 @@ def _test(pairs: list[tuple[float, float]], n_tests: int) -> Row:
 def paired_tests(
     sample: Sample, references: list[Method], families: Mapping[str, tuple[bool, str]] = FAMILIES
 ) -> Iterator[Row]:
-    """Every pair of a family's methods, or only those with a reference if it has any."""
+    """Every pair of a family's methods, or only those with a reference if it has any.
+
+    Args:
+        families: For each name, whether its methods stop early, and the column to compare.
+    """
     for family, (stops, measure) in families.items():
         values = sample.values(stops, measure)
         chosen = [method for method in values if method in references]
@@ -142,7 +146,7 @@ def _ours(group: Group, figure: Row) -> Row:
     return mean_row(next(iter(by(rows, "decision").values()))) if rows else {}
 
 
-def beside_published(group: Group, published: list[Row]) -> Iterator[Row]:
+def _beside_published(group: Group, published: list[Row]) -> Iterator[Row]:
     for figure in published:
         ours = _ours(group, figure)
         for measure in (name for name in PUBLISHED_MEASURES if figure[name] is not None):
@@ -157,3 +161,31 @@ def beside_published(group: Group, published: list[Row]) -> Iterator[Row]:
                     "n_subjects": ours.get("n_subjects"),
                 }
             )
+
+
+def references_of(config: Row) -> list[Method]:
+    """The `reference_methods` of a config that is given as JSON."""
+    return [(one["decoder"], one["decision"]) for one in config.get("reference_methods", [])]
+
+
+def compared(sample: Sample, config: Row) -> dict[str, list[Row]]:
+    """The rows of the tables that pair methods subject by subject."""
+    return {
+        "paired_tests": list(paired_tests(sample, references_of(config))),
+        "msvm_split": list(msvm_split(sample)),
+    }
+
+
+def summarised(group: Group, config: Row) -> dict[str, list[Row]]:
+    """A group's rows of every table in `columns`. Controls are averaged, and never compared."""
+    mark = {"simulated": group.simulated}
+    tables = {
+        "means": [row | mark for row in means(group.finals, *METHOD)],
+        "means_by_repetitions": [row | mark for row in by_repetitions(group.tables["accuracy"])],
+    }
+    if group.is_control:
+        return tables
+    published = config["datasets"][group.dataset]["published"]
+    tables["published"] = list(_beside_published(group, published))
+    tables["equal_accuracy"] = list(equal_accuracy(group, bool(config["language"])))
+    return tables | compared(Sample(group.names, group.distinct(group.finals)), config)

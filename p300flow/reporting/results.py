@@ -1,6 +1,6 @@
 """A study's tables, arranged by group of subjects and by method."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,7 +21,7 @@ GROUP = ("dataset", "condition", "protocol")
 METHOD = ("decoder", "decision")
 # These can hold a user's text, which must never be taken for a number.
 _TEXT = {*UNIT, "truth", "spelled", "file", "recording", "channel", "channels", "components"}
-_TEXT |= {"label", "predicted", "mixture"}
+_TEXT |= {"label", "predicted", "mixture", "points_to", "symbol"}
 
 
 def _value(cell: str) -> Any:
@@ -32,6 +32,7 @@ def _value(cell: str) -> Any:
 
 
 def read_tables(paths: Iterable[str]) -> dict[str, list[Row]]:
+    """Each table by its file's name, with numbers, booleans and None where its cells mean them."""
     return {
         Path(path).stem: [
             {column: cell if column in _TEXT else _value(cell) for column, cell in row.items()}
@@ -42,6 +43,7 @@ def read_tables(paths: Iterable[str]) -> dict[str, list[Row]]:
 
 
 def key(row: Mapping[str, Any], columns: Iterable[str]) -> tuple[Any, ...]:
+    """The row's values in these columns."""
     return tuple(row[column] for column in columns)
 
 
@@ -54,7 +56,8 @@ def by(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
 
 
 def known(rows: Iterable[Row], column: str = "accuracy") -> list[Row]:
-    return [row for row in rows if row[column] is not None]
+    """The rows that have a value in `column`. Those of an unknown text have no accuracy."""
+    return [row for row in rows if row.get(column) is not None]
 
 
 def final_rows(tables: Tables) -> list[Row]:
@@ -69,6 +72,25 @@ def final_rows(tables: Tables) -> list[Row]:
         common = [row for row in own if 2 * row["n_characters"] >= most]
         rows.append(max(common, key=lambda row: row["repetitions"]) | {"stops": False})
     return rows + [row | {"stops": True} for row in known(tables.get("stopping", []))]
+
+
+def leading(finals: list[Row], references: Sequence[Method] = ()) -> list[Method]:
+    """The methods that lead a summary: one at all repetitions, then one that stops early.
+
+    Each is a reference, or else the config's first that the most subjects have. The best one
+    would be chosen on test characters, and so look better than it is.
+    """
+    found = []
+    for _, rows in sorted(by(finals, "stops").items()):
+        methods = by(rows, *METHOD)
+        named = [method for method in references if method in methods]
+        found.append(named[0] if named else max(methods, key=lambda own: len(methods[own])))
+    return found
+
+
+def speed_measure(rows: list[Row]) -> str:
+    """The column of what a person gets, unless some subject's pause is unknown."""
+    return "itr_with_pauses" if known(rows, "itr_with_pauses") == rows else "itr"
 
 
 def twins(accuracy: list[Row]) -> set[Method]:
@@ -87,7 +109,13 @@ def curves_to_draw(accuracy: list[Row]) -> list[Row]:
 
 @dataclass
 class Group:
-    """The subjects that are averaged: one data set, one condition, one protocol."""
+    """The subjects that are averaged: one data set, one condition, one protocol.
+
+    Attributes:
+        units: One for each subject, with their `tables`, `pictures`, `notices` and the headers of
+            their `epochs`.
+        tables: The rows of all of them, by the table's name.
+    """
 
     dataset: str
     condition: str
@@ -135,17 +163,25 @@ class Group:
 
     @cached_property
     def finals(self) -> list[Row]:
+        """One row for each subject and method: see `final_rows`."""
         return final_rows(self.tables)
+
+    @cached_property
+    def speed(self) -> str:
+        """See `speed_measure`."""
+        return speed_measure(self.finals)
 
     @cached_property
     def twins(self) -> set[Method]:
         return twins(known(self.tables["accuracy"]))
 
     def distinct(self, rows: Iterable[Row]) -> list[Row]:
+        """Without the methods that only repeat another."""
         return [row for row in rows if key(row, METHOD) not in self.twins]
 
 
 def tables_by_unit(tables: Tables) -> dict[tuple[str, ...], dict[str, list[Row]]]:
+    """Every table's rows by data set, subject and condition."""
     found: dict[tuple[str, ...], dict[str, list[Row]]] = {}
     for name, rows in tables.items():
         for names, own in by((row for row in rows if "subject" in row), *UNIT).items():

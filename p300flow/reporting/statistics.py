@@ -16,8 +16,8 @@ _DECIMALS = 7  # tables round, so equal differences may part in their last digit
 
 Interval = tuple[float, float] | tuple[None, None]
 
-_WITH_INTERVALS = {"accuracy": 1.0, "itr": float("inf"), "repetitions": float("inf"), "auc": 1.0}
-_PLAIN = ("block_accuracy", "itr_with_pauses", "itr_per_level")
+_HIGHEST = dict.fromkeys(("accuracy", "block_accuracy", "auc"), 1.0)
+_HIGHEST |= dict.fromkeys(("itr", "itr_with_pauses", "itr_per_level", "repetitions"), np.inf)
 
 
 def mean_interval(values: Sequence[float], highest: float = np.inf, lowest: float = 0) -> Interval:
@@ -55,6 +55,8 @@ def auc_p(auc: float, n_flashes: int, n_targets: int) -> float:
 
 @dataclass(frozen=True)
 class SignedRanks:
+    """The outcome of Wilcoxon's test."""
+
     n_higher: int
     n_lower: int
     statistic: float  # the smaller sum of ranks
@@ -89,29 +91,33 @@ def signed_ranks(differences: Sequence[float]) -> SignedRanks:
 
 def mean_row(rows: list[Row]) -> Row:
     """The first row, with each measure replaced by its mean. A measure that some subject lacks is
-    left empty. One subject's accuracy has an interval over characters instead."""
+    left empty. One subject's accuracy has an interval over characters instead.
+
+    `MEASURE_low` and `MEASURE_high` are the interval, and `MEASURE_bar` the ends to draw.
+    """
     mean = rows[0] | {"n_subjects": len(rows)}
     mean["n_characters"] = sum(row.get("n_characters") or 0 for row in rows)
-    for measure in (*_WITH_INTERVALS, *_PLAIN):
-        values = [row[measure] for row in rows if row.get(measure) is not None]
+    for measure, highest in _HIGHEST.items():
+        values = [row[measure] for row in known(rows, measure)]
         values = values if len(values) == len(rows) else []
         mean[measure] = fmean(values) if values else None
-        if measure in _WITH_INTERVALS:
-            interval = mean_interval(values, _WITH_INTERVALS[measure])
-            if measure == "accuracy" and len(values) == 1:
-                interval = share_interval(values[0], mean["n_characters"])
-            mean[f"{measure}_low"], mean[f"{measure}_high"] = interval
-            # A t interval of a few subjects would fill a figure, so there they show their range.
-            few = 1 < len(values) < FEWEST_SUBJECTS
-            mean[f"{measure}_bar"] = (min(values), max(values)) if few else interval
+        interval = mean_interval(values, highest)
+        if measure == "accuracy" and len(values) == 1:
+            interval = share_interval(values[0], mean["n_characters"])
+        mean[f"{measure}_low"], mean[f"{measure}_high"] = interval
+        # A t interval of a few subjects would fill a figure, so there they show their range.
+        few = 1 < len(values) < FEWEST_SUBJECTS
+        mean[f"{measure}_bar"] = (min(values), max(values)) if few else interval
     return mean
 
 
 def means(rows: Iterable[Row], *columns: str) -> list[Row]:
+    """A `mean_row` for each value of these columns."""
     return [mean_row(own) for own in by(rows, *columns).values()]
 
 
 def by_repetitions(accuracy: list[Row]) -> list[Row]:
+    """The means of accuracy.tsv, for each method and repetition count."""
     return means(known(accuracy), *METHOD, "repetitions")
 
 

@@ -1,14 +1,28 @@
-"""A few lines that sum up a run."""
+"""A few lines that sum up a run. Nothing in them is chosen by its results."""
 
-from collections.abc import Collection
-from statistics import fmean
+from collections.abc import Collection, Iterator, Sequence
 
 from p300flow.errors import counted
-from p300flow.reporting.results import by, final_rows
-from p300flow.reporting.tables import Tables
+from p300flow.reporting.results import (
+    METHOD,
+    Method,
+    Row,
+    Tables,
+    by,
+    final_rows,
+    key,
+    known,
+    leading,
+    speed_measure,
+)
+from p300flow.reporting.statistics import means
+from p300flow.reporting.wording import listed, method_name, number, percent, speed_unit
+from p300flow.study.sheet import DEFAULT_CONDITION
 
-_HEADER = ("decoder", "decision", "protocol", "n", "accuracy", "repetitions", "bit/min")
-_MOST_ROWS = 10
+_HEADER = ("decoder", "decision", "protocol", "n", "accuracy", "95% interval", "repetitions")
+_MOST_ROWS, _MOST_NAMES = 10, 4
+
+Place = tuple[str, str]  # a data set and a condition
 
 
 def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
@@ -16,47 +30,90 @@ def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
     return [("  " + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
 
 
-def _dataset_lines(dataset: str, condition: str, tables: Tables) -> list[str]:
-    own = [r for r in final_rows(tables) if (r["dataset"], r["condition"]) == (dataset, condition)]
+def _interval(point: Row, measure: str) -> str:
+    low, high = point[f"{measure}_low"], point[f"{measure}_high"]
+    return "-" if low is None else f"{low:.3f}-{high:.3f}"
+
+
+def _method_lines(finals: list[Row], references: Sequence[Method]) -> list[str]:
+    points, speed = means(finals, "protocol", *METHOD), speed_measure(finals)
+    note = []
+    if len(points) > _MOST_ROWS:
+        firsts = [own[0] for own in by(points, "decoder").values()]
+        shown = {*leading(finals, references), *(key(point, METHOD) for point in firsts)}
+        points = [point for point in points if key(point, METHOD) in shown]
+        note = ["  The other decisions are in accuracy.tsv and stopping.tsv."]
     rows = [
         (
-            *method,
-            str(len(subjects)),
-            *(
-                format(fmean(row[column] for row in subjects), style)
-                for column, style in (("accuracy", ".3f"), ("repetitions", ".1f"), ("itr", ".1f"))
-            ),
+            *key(point, (*METHOD, "protocol")),
+            str(point["n_subjects"]),
+            f"{point['accuracy']:.3f}",
+            _interval(point, "accuracy"),
+            *(number(point[measure]) for measure in ("repetitions", speed)),
         )
-        for method, subjects in sorted(by(own, "decoder", "decision", "protocol").items())
+        for point in points
     ]
-    if len(rows) > _MOST_ROWS:
-        by_itr = sorted(rows, key=lambda row: float(row[-1]))
-        fastest = {(row[0], row[2]): row for row in by_itr}
-        note = "  Each decoder with its fastest decision:"
-        return [note, *_aligned([_HEADER, *sorted(fastest.values())])]
-    if rows:
-        return _aligned([_HEADER, *rows])
-    areas: dict[str, list[float]] = {}
-    for row in tables["auc"]:
-        if (row["dataset"], row["condition"]) == (dataset, condition) and row["auc"] is not None:
-            areas.setdefault(row["decoder"], []).append(row["auc"])
-    if not areas:
-        return ["  No known text to score: see spelled.tsv."]
-    rows = [(name, str(len(own)), f"{fmean(own):.3f}") for name, own in sorted(areas.items())]
-    return _aligned([("decoder", "n", "flash AUC"), *rows])
+    return [*_aligned([(*_HEADER, speed_unit(speed)), *rows]), *note]
 
 
-def summarise(tables: Tables, simulated: Collection[str], folder: str) -> str:
-    lines = []
-    for dataset, condition in dict.fromkeys(
-        (r["dataset"], r["condition"]) for r in tables["spelled"] + tables["auc"]
-    ):
-        mark = " (simulated)" if dataset in simulated else ""
-        lines.append(f"{dataset}{mark}, condition {condition}: means over n subjects")
-        lines += [*_dataset_lines(dataset, condition, tables), ""]
-    if tables["lost_flashes"]:
-        lost = sum(row["n_flashes"] for row in tables["lost_flashes"])
-        lines.append(f"{counted(lost, 'flash')} lost over all epochs files: see lost_flashes.tsv.")
+def _auc_lines(areas: list[Row]) -> list[str]:
+    rows = [
+        (p["decoder"], p["protocol"], str(p["n_subjects"]), f"{p['auc']:.3f}", _interval(p, "auc"))
+        for p in means(areas, "protocol", "decoder")
+    ]
+    return _aligned([("decoder", "protocol", "n", "flash AUC", "95% interval"), *rows])
+
+
+def _attention(tables: Tables, controls: Collection[Place]) -> Iterator[str]:
+    flagged = [
+        row
+        for row in tables.get("flagged_characters", [])
+        if row["flag"] and (row["dataset"], row["condition"]) not in controls
+    ]
+    if flagged:
+        whose = listed(by(flagged, "subject"), _MOST_NAMES)
+        yield (
+            f"The EEG contradicts the label of {counted(len(flagged), 'character')} ({whose}): "
+            "see flagged_characters.tsv."
+        )
+    if lost := sum(row["n_flashes"] for row in tables["lost_flashes"]):
+        yield f"{counted(lost, 'flash')} lost over all epochs files: see lost_flashes.tsv."
     if tables["warnings"]:
-        lines.append(f"{counted(len(tables['warnings']), 'warning')}: see warnings.tsv.")
-    return "\n".join([*lines, f"The tables are in {folder}, beside a folder for each data set.\n"])
+        yield f"{counted(len(tables['warnings']), 'warning')}: see warnings.tsv."
+
+
+def summarise(
+    tables: Tables,
+    simulated: Collection[str],
+    folder: str,
+    controls: Collection[Place] = (),
+    references: Sequence[Method] = (),
+) -> str:
+    """A paragraph for each data set and condition, one for the controls, and one of notices.
+
+    Args:
+        simulated: The data sets that are.
+        folder: Where the tables are.
+        references: The config's `reference_methods`.
+    """
+    places = ("dataset", "condition")
+    finals, areas = by(final_rows(tables), *places), by(known(tables["auc"], "auc"), *places)
+    paragraphs, of_controls = [], []
+    for place in by([*tables["spelled"], *tables["auc"]], *places):
+        dataset, condition = place
+        if place not in controls:
+            title = dataset + " (simulated)" * (dataset in simulated)
+            title += f", condition {condition}" * (condition != DEFAULT_CONDITION)
+            lines = ["  No known text to score: see spelled.tsv."]
+            if place in finals:
+                lines = _method_lines(finals[place], references)
+            elif place in areas:
+                lines = _auc_lines(areas[place])
+            paragraphs.append([f"{title}: means over n subjects", *lines])
+        elif place in finals:
+            lead = by(finals[place], *METHOD)[leading(finals[place], references)[0]]
+            (point,) = means(lead, *METHOD)
+            result = f"{percent(point['accuracy'])} right with {method_name(point)}"
+            of_controls.append(f"Control {condition} of {dataset}: {result}.")
+    last = [*_attention(tables, controls), f"The tables are in {folder}."]
+    return "\n\n".join("\n".join(own) for own in [*paragraphs, of_controls, last] if own) + "\n"

@@ -22,6 +22,7 @@ COLUMNS = {
         "stopping": f"{_DECISION} {_SPEED} {_RATES} itr_gain accuracy_loss",
         "thresholds": f"{_DECISION} threshold {_SPEED} {_RATES} n_stopped accuracy_stopped "
         "confidence_stopped",
+        "thresholds_without_prior": f"{_DECISION} threshold {_SPEED} {_RATES}",
         "characters": f"{_DECISION} character file character_in_file truth spelled repetitions "
         "confidence",
         "idle": f"{_DECISION} n_idle n_silent n_characters n_missed n_right",
@@ -46,6 +47,8 @@ COLUMNS = {
         "selection_curve": "dataset subject condition n_channels score chosen channels",
         "channel_frequency": "dataset condition channel x y z n_subjects n_after_f_scores "
         "n_chosen share_chosen",
+        "flagged_characters": "dataset subject condition split character file character_in_file "
+        "truth flag points_to log10_odds left_out",
         "lost_flashes": "dataset subject condition decoders split file character reason n_flashes",
         "warnings": "dataset subject condition decoders warning",
     }.items()
@@ -53,12 +56,12 @@ COLUMNS = {
 
 OUTCOME = Format("outcome", 1)
 
-Tables = dict[str, list[dict[str, Any]]]
-
 Row = dict[str, Any]
+Tables = dict[str, list[Row]]  # by the table's name
 
 
 def write_outcome(path: str | Path, tables: Tables) -> None:
+    """One job's rows, which the stage `tables` gathers. NaN becomes None."""
     plain = {
         name: [
             {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in row.items()}
@@ -70,11 +73,13 @@ def write_outcome(path: str | Path, tables: Tables) -> None:
 
 
 def read_outcome(path: str | Path) -> Tables:
+    """What `write_outcome` wrote."""
     tables: Tables = OUTCOME.read_json(path)["tables"]
     return tables
 
 
 def channel_frequency(selected: list[Row]) -> list[Row]:
+    """The rows of channel_frequency.tsv, from those of selected_channels.tsv."""
     groups: dict[tuple[str, str, str], list[Row]] = {}
     for row in selected:
         key = (row["dataset"], row["condition"], channel_key(row["channel"]))

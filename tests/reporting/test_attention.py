@@ -1,6 +1,7 @@
 import pytest
 
 from p300flow.decoders.networks.vgg_model import failures
+from p300flow.paradigm.layout import lacks_levels
 from p300flow.reporting.attention import blink_notices, speller_notices
 
 
@@ -39,6 +40,18 @@ def test_a_control_is_noticed_only_if_it_spells():
     assert notices({"blda": 9}, control="shuffled")[0][0] == "Control above chance"
 
 
+def test_a_label_in_doubt_is_named_though_the_subject_spells():
+    row = {"split": "train", "file": "a.fif", "left_out": False, "flag": "nowhere", "truth": "L"}
+    rows = [
+        row | {"character_in_file": 3, "flag": "elsewhere", "points_to": "Y"},
+        row | {"character_in_file": 4, "points_to": ""},
+        row | {"character_in_file": 5, "flag": None, "left_out": True},
+    ]
+    ((kind, text),) = notices({"blda": 17}, flagged_characters=rows)
+    assert kind == "Label in doubt" and "3 (L) points to Y and 4 (L) points nowhere. " in text
+    assert notices(control="shuffled", flagged_characters=rows) == []
+
+
 def test_flashes_lost_to_two_decoders_count_once():
     lost = [{"split": "test", "decoders": d, "reason": "artifact", "n_flashes": 3} for d in "aab"]
     assert notices(lost_flashes=lost) == [("Lost flashes", "6 flashes in the test (artifact)")]
@@ -51,6 +64,7 @@ def test_flashes_lost_to_two_decoders_count_once():
         ("a.dat: channel Cz is NaN throughout, and counts as flat", "Flat channel"),
         (*failures([{"channel": "Cz", "repetitions": 5, "failed": True}]), "Collapsed network"),
         ("osbf: the score vector is not proved optimal (gap 0.1)", "Unproved score vector"),
+        (lacks_levels("osbf"), "Method left out"),
         ("my flat.dat: the notch was skipped, as its rate is too low", "Warning"),
     ],
 )

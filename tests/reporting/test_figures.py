@@ -1,15 +1,20 @@
+import gzip
+import shutil
+from base64 import b64decode
 from itertools import combinations
+from unittest.mock import patch
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from builders import make_scores
 from matplotlib.colors import to_rgb
+from matplotlib.markers import MarkerStyle
 from PIL import Image
 from scipy import stats
 
-from p300flow.reporting.colours import PALETTE
-from p300flow.reporting.figures.gallery import Gallery
+from p300flow.reporting.colours import PALETTE, colours_of, marker_of
+from p300flow.reporting.figures.gallery import Gallery, drawn_once
 from p300flow.reporting.figures.groups import draw_control_groups
 from p300flow.reporting.figures.networks import draw_explanation, draw_learning
 from p300flow.reporting.figures.responses import pattern, signed_r_squared
@@ -19,8 +24,7 @@ from p300flow.reporting.page.blocks import Pictures
 from p300flow.reporting.page.render import sources
 from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import Group
-from p300flow.reporting.sections.methods import DECISIONS, DECODERS
-from p300flow.study.settings import decisions, decoders
+from p300flow.study.settings.decisions import DECISIONS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, in linear RGB.
 SIGHT = {
@@ -75,10 +79,37 @@ def test_colours_stay_apart(sight):
     assert min(np.linalg.norm(a - b) for a, b in combinations(lab, 2)) > 12
 
 
-def test_every_method_has_a_colour_and_words():
-    for templates, registry in ((DECODERS, decoders.DECODERS), (DECISIONS, decisions.DECISIONS)):
-        for name, entry in registry.items():
-            assert templates[name].format(**entry.settings().model_dump())
+def test_colours_and_markers_do_not_run_out(monkeypatch):
+    names = [f"new{number}" for number in range(60)]
+    assert len({to_rgb(colour) for colour in colours_of(names).values()}) == 60
+    for name in names[:20]:
+        monkeypatch.setitem(DECISIONS, name, DECISIONS["dv_avg"])
+    shapes = [MarkerStyle(marker_of(name)) for name in DECISIONS]
+    paths = {one.get_path().transformed(one.get_transform()).vertices.tobytes() for one in shapes}
+    assert len(paths) == len(DECISIONS)
+
+
+@drawn_once
+def draw_line(gallery, heights):
+    with gallery.figure("line", 1, "title", "caption", "alt") as figure:
+        figure.subplots().plot(heights)
+
+
+def test_a_figure_is_drawn_again_only_when_its_data_changed(tmp_path):
+    def drawn(heights):
+        shutil.rmtree(tmp_path / "figures", ignore_errors=True)
+        gallery = Gallery(tmp_path / "figures", "lab", False, tmp_path / "store")
+        with patch.object(gallery, "figure", wraps=gallery.figure) as figure:
+            draw_line(gallery, np.array(heights))
+        (picture,) = gallery.pictures
+        return figure.called, picture, [file.read_bytes() for file in picture.files]
+
+    first, again, other = drawn([0, 0.5]), drawn([0, 0.5]), drawn([0, 0.6])
+    assert [first[0], again[0], other[0]] == [True, False, True]
+    assert first[1:] == again[1:] != other[1:]
+    (kept,) = (tmp_path / "store").iterdir()
+    kept.write_bytes(kept.read_bytes().replace(b"<svg", b"<bad"))
+    assert drawn([0, 0.6]) == other
 
 
 def test_names_stay_text_and_files_are_the_same_each_time(tmp_path):
@@ -91,25 +122,30 @@ def test_names_stay_text_and_files_are_the_same_each_time(tmp_path):
     assert f"{name}  · simulated data" in svg.itertext()
     for file in ("f.svg", "f.pdf"):
         assert (tmp_path / "a" / file).read_bytes() == (tmp_path / "b" / file).read_bytes()
-    assert b"/Type3" not in (tmp_path / "a" / "f.pdf").read_bytes()
+    pdf = (tmp_path / "a" / "f.pdf").read_bytes()
+    assert b"/Type3" not in pdf and b"/FontFile2" in pdf
+    assert "p300flow Sans" not in (tmp_path / "a" / "f.svg").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
     ("room", "kinds"),
     [
-        (10**6, ["svg"] * 5),
-        (10_000, ["svg", "web", "web", "web", "web"]),
-        (3500, ["web", "web", None, "web", None]),
+        (10**6, ["plain"] * 5),
+        (15_000, ["plain", "packed", "packed", "packed", "packed"]),
+        (9000, ["plain", "packed", None, "packed", None]),
     ],
 )
 def test_figures_give_way_as_the_page_fills(tmp_path, room, kinds):
-    pictures = [Picture(str(tmp_path / str(n)), "", "", "", 1, 1, "x" * 1000) for n in range(5)]
-    for n in range(5):
-        (tmp_path / f"{n}.svg").write_text("x" * 3000)
+    pictures = [Picture(str(tmp_path / str(n)), "", "", "", 1, 1) for n in range(5)]
+    svg = np.random.default_rng(0).bytes(1500).hex().encode()  # 4,000 bytes plain, 2,200 packed
+    for picture in pictures:
+        picture.files[0].write_bytes(svg)
     found = sources(
         [Pictures(pictures[:1]), Pictures(pictures[1:3], True), Pictures(pictures[3:], True)], room
     )
-    assert [found.get(picture.path, "")[11:14] or None for picture in pictures] == kinds
+    for picture, kind in zip(pictures, kinds, strict=True):
+        content = b64decode(found.get(picture.path, "").rpartition(",")[2])
+        assert (gzip.decompress(content) if kind == "packed" else content) == svg * bool(kind)
     assert sum(map(len, found.values())) <= room
 
 

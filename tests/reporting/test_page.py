@@ -93,7 +93,9 @@ def opened(browser):
 
     def open_(path):
         page.goto(path.as_uri())
-        assert page.evaluate("[...document.images].every(i => i.naturalWidth && i.alt.length > 15)")
+        page.wait_for_selector("img[data-packed]", state="detached")
+        shown = "[...document.images].filter(i => i.loading != 'lazy')"
+        assert page.evaluate(f"{shown}.every(i => i.naturalWidth && i.alt.length > 15)")
         assert not re.search(r"\b(nan|None|inf)\b(?! is)", page.locator("main").text_content())
         return page
 
@@ -171,10 +173,11 @@ def test_numbers_equal_the_tables(study, page):
     assert len(shown) == len(finals) == 4
     for row in finals.itertuples():
         cells = [cell.split()[0] for cell in shown[f"{row.decoder} + {row.decision}"][1:5]]
-        speed = (row.itr, row.itr_with_pauses, row.repetitions)
+        speed = (row.itr_with_pauses, row.itr, row.repetitions)
         assert cells == [f"{row.accuracy:.1%}", *(f"{value:.1f}" for value in speed)]
-    best = [f"{finals['accuracy'].max():.1%}", f"{finals['itr'].max():.1f}"]
-    assert page.locator(".tile strong").all_text_contents()[:2] == best
+    first = finals.query("decoder == 'blda'").set_index("decision")
+    tiles = [f"{first.accuracy['dv_avg']:.1%}", f"{first.itr_with_pauses['sbf_stop']:.1f}"]
+    assert page.locator(".tile strong").all_text_contents()[:2] == tiles
     at_two = accuracy.query("repetitions == 2 and decision == 'dv_avg'")["accuracy"].item()
     (published,) = rows_of(page, "Beside published figures")
     assert published[0].startswith("<i>LDA</i>") and published[3:5] == ["62.5%", f"{at_two:.1%}"]
@@ -228,6 +231,7 @@ def test_provenance(study, page):
     for name in ("a.dat", "free.dat", "places.txt"):
         assert hashlib.sha256((study.folder / name).read_bytes()).hexdigest() in text
     assert "filtered from 0.5 to 9 Hz" in text and "Hoffmann" in text and "Krusienski" not in text
+    assert "The rows and columns of a 3 x 4 matrix flashed" in text
     shown = Config(**yaml.safe_load(page.locator("#provenance pre").first.text_content()))
     used = Study([study.folder / "config.yaml"]).config
     assert shown == used and shown.preprocessing.model_fields_set == {"band_hz"}
@@ -277,6 +281,8 @@ def test_a_hundred_subjects(study, opened, tmp_path):
     path = remade(study, tmp_path, change)
     page = opened(path)
     assert path.stat().st_size < 25e6 and page.locator("#subjects img").count() == 1200
+    page.locator("#subject-100 summary").click()
+    assert page.locator("#subject-100 img").first.evaluate("i => i.decode().then(() => i.src)")
 
     table = pd.read_csv(tmp_path / "accuracy.tsv", sep="\t").query("repetitions == 3")
     first, second = (

@@ -79,6 +79,13 @@ def test_bonferroni_counts_the_pairs_that_are_tested():
     assert against[0]["p_bonferroni"] == pytest.approx(2 * 2 / 256) and against[0]["significant"]
 
 
+def test_a_difference_has_the_interval_of_scipys_paired_test():
+    first, second = [0.9, 0.8, 0.85, 0.6], [0.95, 0.7, 0.9, 0.8]
+    (test,) = paired_tests(Sample({}, finals(a=first, b=second)), [])
+    expected = stats.ttest_rel(first, second).confidence_interval()
+    assert (test["difference_low"], test["difference_high"]) == pytest.approx(expected)
+
+
 def test_five_subjects_get_an_effect_size_and_no_p_value():
     (test,) = paired_tests(Sample({}, finals(a=[0.9] * 5, b=[0.5] * 6)), [])
     assert (test["n_subjects"], test["rank_biserial"]) == (5, 1)

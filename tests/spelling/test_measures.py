@@ -10,7 +10,6 @@ from sklearn.metrics import roc_auc_score
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.scores import Scores
 from p300flow.files.tsv import guard, read_tsv, write_tsv
-from p300flow.reporting.summary import summarise
 from p300flow.spelling.decisions import ScoreAverage
 from p300flow.spelling.measures import Evaluation, bits_per_selection, itr
 from p300flow.spelling.score_based import ScoreLead
@@ -77,18 +76,3 @@ def test_any_text_comes_back_and_none_is_a_formula(tmp_path_factory, text):
     write_tsv(path, ["text", "number"], [{"text": text, "number": -1.5}])
     assert read_tsv(path) == [{"text": text, "number": "-1.5"}]
     assert not guard(text).lstrip().startswith(tuple("=+-@"))
-
-
-def test_the_summary_is_short_and_no_long_character_stands_for_a_text():
-    def row(decoder, decision, repetitions, n_characters, accuracy, itr):
-        return locals() | {"dataset": "lab", "subject": "a", "condition": "c", "protocol": "test"}
-
-    def lines(accuracy, stopping):
-        tables = {"accuracy": accuracy, "stopping": stopping, "spelled": accuracy}
-        text = summarise(tables | {"auc": [], "lost_flashes": [], "warnings": []}, [], "tables")
-        return [line.split() for line in text.splitlines() if " test " in line]
-
-    curve = [row("blda", "dv_avg", r, n, r / 4, 9) for r, n in ((1, 6), (2, 3), (3, 1))]
-    assert lines(curve, []) == [["blda", "dv_avg", "test", "1", "0.500", "2.0", "9.0"]]
-    many = [row("blda", f"rule{itr}", 2, 6, 1, itr) for itr in range(1, 13)]
-    assert [line[1] for line in lines(curve, many)] == ["rule12"]

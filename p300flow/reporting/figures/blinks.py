@@ -12,18 +12,18 @@ from p300flow.errors import counted
 from p300flow.neurosky.features import fft_peak, in_time, shown_frequencies
 from p300flow.neurosky.scoring import confusion
 from p300flow.neurosky.windows import OK, QUALITIES, Windows
-from p300flow.reporting.colours import GREY, INK
+from p300flow.reporting.colours import GREY, INK, PALE
 from p300flow.reporting.figures.axes import colour_bar, count_axis, legend, panels
-from p300flow.reporting.figures.gallery import Gallery, short
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.results import Row
 from p300flow.reporting.wording import amplitude_unit, listed
 
 _MOST_CLASSES, _N_EXAMPLES, _MOST_POINTS = 12, 2, 400
 _MOST_MIXTURES, _MOST_RECORDINGS = 12, 24
-_PALE = "#c3c8cf"
-_QUALITY_COLOURS = (_PALE, INK, "#882255", "#ddcc77")
+_QUALITY_COLOURS = (PALE, INK, "#882255", "#ddcc77")
 
 
+@drawn_once
 def draw_rhythms(gallery: Gallery, windows: Windows) -> None:
     """The twelve signals of the middle window of the last class, which has the most blinks."""
     usable = windows.quality == OK
@@ -51,6 +51,7 @@ def draw_rhythms(gallery: Gallery, windows: Windows) -> None:
         figure.supylabel(f"Amplitude ({amplitude_unit(windows.unit)})")
 
 
+@drawn_once
 def draw_examples(gallery: Gallery, windows: Windows) -> None:
     """Evenly spread through the recordings, and so not picked for their looks."""
     usable = windows.quality == OK
@@ -76,6 +77,7 @@ def draw_examples(gallery: Gallery, windows: Windows) -> None:
         figure.supylabel(f"Amplitude ({amplitude_unit(windows.unit)})")
 
 
+@drawn_once
 def draw_confusions(gallery: Gallery, scored: Mapping[str, tuple[Array, Array]]) -> None:
     """`scored` holds each model's true and predicted classes, both (windows,)."""
     matrices = {model: confusion(*classes) for model, classes in scored.items()}
@@ -105,6 +107,7 @@ def draw_confusions(gallery: Gallery, scored: Mapping[str, tuple[Array, Array]])
         colour_bar(figure, image, grid, "Of the true class (%)", shrink=0.7)
 
 
+@drawn_once
 def draw_ranking(
     gallery: Gallery, model: str, trials: list[Row], metric: str, tested: Mapping[str, float]
 ) -> None:
@@ -123,13 +126,13 @@ def draw_ranking(
         f"mixtures-{model}", 0.95 + 0.25 * bool(tested) + 0.18 * len(shown), *words
     ) as figure:
         axes = figure.subplots()
-        axes.barh(range(len(shown)), [trial["score"] for trial in shown], color=_PALE)
+        axes.barh(range(len(shown)), [trial["score"] for trial in shown], color=PALE)
         dot: dict[str, Any] = {"color": INK, "marker": "o", "linestyle": "none"}
         for place, trial in enumerate(shown):
             values = [trial["score"], *([tested[trial["mixture"]]] if tested else [])]
             axes.plot(values[1:], [place] * bool(tested), **dot)
             axes.text(1.04, place, "  ".join(f"{v:.3f}" for v in values), va="center", size=7.5)
-        keys = {f"validation {metric}": {"color": _PALE, "linewidth": 5}, "held-out accuracy": dot}
+        keys = {f"validation {metric}": {"color": PALE, "linewidth": 5}, "held-out accuracy": dot}
         if tested:
             legend(figure, keys)
         axes.set_yticks(range(len(shown)), [short(t["mixture"], 30) for t in shown], size=7.5)
@@ -138,6 +141,7 @@ def draw_ranking(
         axes.set(xlabel=f"{label} (0 to 1)", xlim=(0, 1.5), ylim=(len(shown) - 0.4, -0.6))
 
 
+@drawn_once
 def draw_quality(gallery: Gallery, splits: list[Windows]) -> None:
     """The windows of each quality in each recording, the worst recordings first."""
     recordings = [recording for windows in splits for recording in windows.recordings]

@@ -9,7 +9,6 @@ from p300flow.errors import counted
 from p300flow.reporting.colours import Colours, marker_of
 from p300flow.reporting.figures.axes import (
     CHANCE,
-    LABELS,
     count_axis,
     decoder_keys,
     legend,
@@ -17,7 +16,7 @@ from p300flow.reporting.figures.axes import (
     measure_axis,
     panels,
 )
-from p300flow.reporting.figures.gallery import Gallery, short
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.results import Row, by, known
 from p300flow.reporting.statistics import (
     FEWEST_SUBJECTS,
@@ -26,7 +25,14 @@ from p300flow.reporting.statistics import (
     means,
     representative,
 )
-from p300flow.reporting.wording import listed, method_name, number, percent
+from p300flow.reporting.wording import (
+    MEASURES,
+    is_speed,
+    listed,
+    measure_text,
+    method_name,
+    percent,
+)
 
 REPETITIONS = "Repetitions for each character"
 _MOST_MARKERS = 16
@@ -34,12 +40,18 @@ _DASHES = ("--", "-.", (0, (1, 1)), (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 
 def said(row: Row, measure: str) -> str:
-    if measure == "itr":
-        return f"{number(row[measure])} bit/min"
-    return number(row[measure], ".3f") if measure == "auc" else percent(row[measure])
+    """A row's `measure` with its unit, for a text alternative."""
+    return measure_text(row[measure], measure) + " bit/min" * is_speed(measure)
+
+
+def spread(points: list[Row], measure: str) -> str:
+    """Such as "from 40.0% to 95.0%". It names no winner, which may be one by chance."""
+    ordered = sorted(points, key=lambda point: point[measure])
+    return f"from {said(ordered[0], measure)} to {said(ordered[-1], measure)}"
 
 
 def intervals_note(points: list[Row], measure: str = "accuracy") -> str:
+    """What the bars of these means show, for a caption."""
     sizes = sorted({point["n_subjects"] for point in points})
     if sizes == [1]:
         return "Bars are 95% intervals over characters." if measure == "accuracy" else ""
@@ -74,24 +86,26 @@ def _curves(axes: Axes, points: list[Row], x: str, y: str, colours: Colours) -> 
             axes.vlines(at, low, high, color=colours[decoder], alpha=0.5, linewidth=1, zorder=1)
 
 
+@drawn_once
 def draw_by_repetitions(
     gallery: Gallery, accuracy: list[Row], measure: str, chance: float, colours: Colours
 ) -> None:
+    """Means of rows of accuracy.tsv, with a panel for each decision."""
     points = known(representative(by_repetitions(accuracy)), measure)
     if not points:
         return
-    best, decisions = max(points, key=lambda point: point[measure]), by(points, "decision")
-    name = LABELS[measure].partition(" (")[0]
-    floor = "At chance the ITR is 0." if measure == "itr" else f"Chance is {percent(chance)}."
+    name, decisions = MEASURES[measure], by(points, "decision")
+    floor = "At chance the ITR is 0." if is_speed(measure) else f"Chance is {percent(chance)}."
     words = (
         f"{name} against repetitions",
         f"From the first repetitions of each character. {intervals_note(points, measure)} {floor}",
-        f"{name} against repetitions for {listed(by(points, 'decoder'))}. It is highest, "
-        f"{said(best, measure)}, for {method_name(best)} at {best['repetitions']:g}.",
+        f"{name} against repetitions for {listed(by(points, 'decoder'))}: "
+        f"{spread(points, measure)}.",
     )
-    keys = decoder_keys(points, colours) | ({} if measure == "itr" else {"chance": CHANCE})
+    keys = decoder_keys(points, colours) | ({} if is_speed(measure) else {"chance": CHANCE})
     height = 1.0 + (1.3 if len(decisions) > 1 else 1.8) * len(decisions) + legend_height(keys)
-    with gallery.figure(f"{measure}_by_repetitions", height, *words) as figure:
+    file = f"{measure.partition('_')[0]}_by_repetitions"
+    with gallery.figure(file, height, *words) as figure:
         grid = panels(figure, len(decisions), sharex=True, sharey=True)
         for axes, (decision, own) in zip(grid, decisions.items(), strict=True):
             _curves(axes, own, "repetitions", measure, colours)
@@ -102,22 +116,23 @@ def draw_by_repetitions(
         legend(figure, keys)
 
 
+@drawn_once
 def draw_calibration(gallery: Gallery, curve: list[Row], chance: float, colours: Colours) -> None:
+    """Means of rows of calibration_curve.tsv."""
     points = calibration_means(curve)
     if not points:
         return
     measure = "auc" if points[0]["accuracy"] is None else "accuracy"
-    most = max(points, key=lambda point: (point["calibration_characters"], point[measure]))
     how = (
         ""
         if measure == "auc"
-        else f"With dv_avg at {counted(round(most['repetitions']), 'repetition')}. "
+        else f"With dv_avg at {counted(round(points[0]['repetitions']), 'repetition')}. "
     )
     words = (
         "Calibration curve",
         f"Trained on the first characters only. {how}{intervals_note(points, measure)}",
-        f"{LABELS[measure]} against the number of calibration characters. With "
-        f"{most['calibration_characters']}, {most['decoder']} reaches {said(most, measure)}.",
+        f"{MEASURES[measure]} against the number of calibration characters: "
+        f"{spread(points, measure)}.",
     )
     keys = decoder_keys(points, colours) | {"chance": CHANCE}
     with gallery.figure("calibration_curve", 2.5 + legend_height(keys), *words) as figure:
@@ -128,6 +143,7 @@ def draw_calibration(gallery: Gallery, curve: list[Row], chance: float, colours:
         legend(figure, keys)
 
 
+@drawn_once
 def draw_controls(
     gallery: Gallery, real: list[Row], controls: list[Row], chance: float, colours: Colours
 ) -> None:
@@ -141,7 +157,7 @@ def draw_controls(
     words = (
         "Controls",
         "Shuffled labels and background EEG should spell at chance, the grey dotted line. "
-        "Conditions that end in “simulated” are made from an added template.",
+        "Controls that end in “simulated” are made from an added template.",
         f"Accuracy against repetitions, beside that of the controls {listed(names)}.",
     )
     decoders = by(known(real + controls), "decoder")
@@ -161,6 +177,7 @@ def draw_controls(
         legend(figure, keys)
 
 
+@drawn_once
 def draw_boosts(
     gallery: Gallery, name: str, finals: list[Row], chance: float, colours: Colours
 ) -> None:

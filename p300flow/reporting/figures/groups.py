@@ -8,7 +8,7 @@ from p300flow.reporting.figures.curves import (
     draw_by_repetitions,
     draw_calibration,
 )
-from p300flow.reporting.figures.gallery import Gallery
+from p300flow.reporting.figures.gallery import Gallery, store_beside
 from p300flow.reporting.figures.methods import draw_stopping, draw_subjects
 from p300flow.reporting.figures.selection import draw_frequency
 from p300flow.reporting.pictures import Picture
@@ -21,14 +21,16 @@ _SERIES = ("made_from", "series", "boost")
 
 
 def draw_group(folder: str, group: Group, colours: Colours) -> list[Picture]:
-    own = Path(folder, *map(folder_name, group.names.values()))
-    gallery, tables = Gallery(own, group.label, group.simulated), group.tables
+    """Into the group's own place under `folder`."""
+    own, tables = Path(folder, *map(folder_name, group.names.values())), group.tables
+    gallery = Gallery(own, group.label, group.simulated, store_beside(folder))
     accuracy, finals = curves_to_draw(tables["accuracy"]), group.distinct(group.finals)
-    for measure in ("accuracy", "itr"):
+    for measure in ("accuracy", group.speed):
         draw_by_repetitions(gallery, accuracy, measure, group.chance, colours)
-    draw_stopping(gallery, group, colours)
+    speeds = {name: tables[name] for name in ("stopping", "thresholds", "accuracy")}
+    draw_stopping(gallery, speeds, group.chance, colours)
     if len(by(finals, *METHOD)) > 1:
-        for measure in ("accuracy", "itr"):
+        for measure in ("accuracy", group.speed):
             draw_subjects(gallery, finals, measure, group.chance, colours)
     if len(group.units) > 1:
         draw_calibration(gallery, tables["calibration_curve"], group.chance, colours)

@@ -6,44 +6,43 @@ from p300flow.reporting.colours import GREY, Colours, marker_of
 from p300flow.reporting.figures.axes import (
     CHANCE,
     HIGH,
-    LABELS,
     decoder_keys,
     legend,
     legend_height,
     measure_axis,
 )
-from p300flow.reporting.figures.curves import REPETITIONS, intervals_note, said
-from p300flow.reporting.figures.gallery import Gallery
-from p300flow.reporting.results import METHOD, Group, Row, by, known
+from p300flow.reporting.figures.curves import REPETITIONS, intervals_note, said, spread
+from p300flow.reporting.figures.gallery import Gallery, drawn_once
+from p300flow.reporting.results import METHOD, Row, Tables, by, known
 from p300flow.reporting.statistics import by_repetitions, mean_row, means, representative
-from p300flow.reporting.wording import listed, method_name
+from p300flow.reporting.wording import MEASURES, listed, method_name
 
 
+@drawn_once
 def draw_subjects(
     gallery: Gallery, finals: list[Row], measure: str, chance: float, colours: Colours
 ) -> None:
+    """A line for each method: its mean, its bar and a dot for each subject."""
     methods = list(by(known(finals, measure), *METHOD).values())
     if not methods:
         return
     points = [mean_row(own) for own in methods]
-    best = max(points, key=lambda point: point[measure])
-    name = LABELS[measure].partition(" (")[0]
+    name, file = MEASURES[measure], f"{measure.partition('_')[0]}_by_method"
     words = (
         f"{name} of each method",
         f"Fixed decisions use all repetitions. {intervals_note(points, measure)}"
-        + " Small dots are subjects." * (best["n_subjects"] > 1),
-        f"{name} by method and subject. The highest mean is {said(best, measure)}, for "
-        f"{method_name(best)}.",
+        + " Small dots are subjects." * any(len(own) > 1 for own in methods),
+        f"{name} by method and subject. The means go {spread(points, measure)}.",
     )
-    with gallery.figure(f"{measure}_by_method", 0.95 + 0.21 * len(methods), *words) as figure:
+    with gallery.figure(file, 0.95 + 0.21 * len(methods), *words) as figure:
         axes = figure.subplots()
         for place, (own, point) in enumerate(zip(methods, points, strict=True)):
             colour = colours[point["decoder"]]
             if len(own) > 1:
-                spread = place + np.linspace(-0.2, 0.2, len(own))
+                heights = place + np.linspace(-0.2, 0.2, len(own))
                 axes.plot(
                     [row[measure] for row in own],
-                    spread,
+                    heights,
                     ".",
                     color=colour,
                     alpha=0.6,
@@ -67,12 +66,14 @@ def draw_subjects(
         measure_axis(axes, measure, chance, "x", min(row["accuracy"] for row in finals))
 
 
-def draw_stopping(gallery: Gallery, group: Group, colours: Colours) -> None:
-    points = means(known(group.tables["stopping"]), *METHOD)
+@drawn_once
+def draw_stopping(gallery: Gallery, tables: Tables, chance: float, colours: Colours) -> None:
+    """From a group's `stopping`, `thresholds` and `accuracy`."""
+    points = means(known(tables["stopping"]), *METHOD)
     if not points:
         return
-    sweeps = by(means(known(group.tables["thresholds"]), *METHOD, "threshold"), *METHOD)
-    curves = representative(by_repetitions(group.tables["accuracy"]))
+    sweeps = by(means(known(tables["thresholds"]), *METHOD, "threshold"), *METHOD)
+    curves = representative(by_repetitions(tables["accuracy"]))
     fixed = by([row for row in curves if row["decision"] == curves[0]["decision"]], "decoder")
     words = (
         "Accuracy against speed",
@@ -119,6 +120,6 @@ def draw_stopping(gallery: Gallery, group: Group, colours: Colours) -> None:
         for decoder in (name for name in by(points, "decoder") if name in fixed):
             path = np.array([(row["repetitions"], row["accuracy"]) for row in fixed[decoder]])
             axes.plot(*path.T, color=colours[decoder], linewidth=3, alpha=0.13, zorder=1)
-        measure_axis(axes, "accuracy", group.chance, lowest=lowest)
+        measure_axis(axes, "accuracy", chance, lowest=lowest)
         axes.set_xlabel(f"{REPETITIONS} (mean)")
         legend(figure, keys)

@@ -1,6 +1,5 @@
 """Plots as the decoders see them, how the networks learnt, and what they look at."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,9 @@ from PIL import Image
 
 from p300flow.decoders.plots.tensors import PlotTensor
 from p300flow.errors import counted
-from p300flow.reporting.colours import GREY
+from p300flow.reporting.colours import GREY, Colours
 from p300flow.reporting.figures.axes import count_axis, legend, panels
-from p300flow.reporting.figures.gallery import Gallery, short
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.figures.responses import TIME
 from p300flow.reporting.results import Row, by, known
 from p300flow.reporting.wording import listed
@@ -60,8 +59,9 @@ def draw_plots(
         figure.supxlabel(TIME)
 
 
+@drawn_once
 def draw_learning(
-    gallery: Gallery, curves: list[Row], channels: list[Row], colours: Mapping[str, str]
+    gallery: Gallery, curves: list[Row], channels: list[Row], colours: Colours
 ) -> None:
     """One network for each decoder: that of its chosen channel and of the most repetitions."""
     shown = {}

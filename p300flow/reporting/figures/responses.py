@@ -15,7 +15,7 @@ from p300flow.reporting.figures.axes import (
     legend,
     panels,
 )
-from p300flow.reporting.figures.gallery import Gallery, short
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.figures.scalp import draw_maps, flattened
 from p300flow.reporting.wording import amplitude_unit, listed
 
@@ -28,7 +28,8 @@ _CLASSES: dict[str, dict[str, str]] = {
 
 
 def signed_r_squared(data: Array, is_target: Array) -> Array:
-    """Each feature's squared correlation with the label, positive where targets are larger."""
+    """Each feature's squared correlation with the label, positive where targets are larger:
+    (channels, times), from `data` (flashes, channels, times) and `is_target` (flashes,)."""
     share, spread = is_target.mean(), data.std(axis=0, dtype=float)
     gap = data[is_target].mean(axis=0, dtype=float) - data[~is_target].mean(axis=0, dtype=float)
     r = gap * np.sqrt(share * (1 - share)) / np.where(spread > 0, spread, np.inf)
@@ -36,7 +37,8 @@ def signed_r_squared(data: Array, is_target: Array) -> Array:
 
 
 def pattern(data: Array, weights: Array) -> Array:
-    """Haufe et al.'s: how the EEG changes as the score rises by one standard deviation."""
+    """Haufe et al.'s: how the EEG changes as the score rises by one standard deviation.
+    It has the shape of `weights` (channels, times); `data` is (flashes, channels, times)."""
     flat = data.reshape(len(data), -1)
     centred = flat - flat.mean(axis=0)
     scores = centred @ weights.ravel().astype(flat.dtype)
@@ -101,7 +103,9 @@ def _draw_scalp(gallery: Gallery, epochs: Epochs, r2: Array) -> None:
     )
 
 
+@drawn_once
 def draw_responses(gallery: Gallery, epochs: Epochs) -> None:
+    """The averages, and signed r² by time and over the scalp, of calibration epochs."""
     is_target, features = epochs.schedule.flashes["target"] == 1, epochs.features
     if is_target.all() or not is_target.any():
         return
@@ -132,6 +136,7 @@ def draw_patterns(gallery: Gallery, patterns: Mapping[str, tuple[Features, Array
             _draw_patterns(gallery, {d: patterns[d] for d in decoders[start : start + _N_PATTERNS]})
 
 
+@drawn_once
 def _draw_patterns(gallery: Gallery, patterns: Mapping[str, tuple[Features, Array]]) -> None:
     first, (features, values) = next(iter(patterns.items()))
     words = (

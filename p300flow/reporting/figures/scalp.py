@@ -1,6 +1,7 @@
 """The head from above, nose up."""
 
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from p300flow.arrays import Array
 from p300flow.recordings.channels import channel_key
 from p300flow.reporting.colours import GREY, INK
 from p300flow.reporting.figures.axes import colour_bar, panels
-from p300flow.reporting.figures.gallery import Gallery, short
+from p300flow.reporting.figures.gallery import Gallery, Words, short
 
 _FEWEST_ELECTRODES = 4
 _GRID = 60
@@ -19,14 +20,19 @@ _OLDER_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 Places = dict[str, tuple[float, float]]
 
 
-def _standard(names: Collection[str]) -> dict[str, Array]:
-    """The positions that 10-05 names stand for. If any other name is among them, they may all be
-    an amplifier's own labels, as C1 to C32 are, and so none counts."""
+@cache
+def _ten_five() -> dict[str, Array]:
     from mne.channels import make_standard_montage
 
     template = make_standard_montage("spherical_1005").get_positions()["ch_pos"]
     known = {channel_key(name): position for name, position in template.items()}
-    known |= {old: known[new] for old, new in _OLDER_NAMES.items()}
+    return known | {old: known[new] for old, new in _OLDER_NAMES.items()}
+
+
+def _standard(names: Collection[str]) -> dict[str, Array]:
+    """The positions that 10-05 names stand for. If any other name is among them, they may all be
+    an amplifier's own labels, as C1 to C32 are, and so none counts."""
+    known = _ten_five()
     if not all(channel_key(name) in known for name in names):
         return {}
     return {name: known[channel_key(name)] for name in names}
@@ -69,7 +75,7 @@ def _interpolated(points: Array, values: Array, reach: float) -> Array:
 def draw_maps(
     gallery: Gallery,
     name: str,
-    words: tuple[str, str, str],
+    words: Words,
     places: Places,
     maps: Mapping[str, Mapping[str, float]],
     label: str,
@@ -93,9 +99,8 @@ def draw_maps(
         colour_bar(figure, image, grid, label, location="bottom", shrink=0.6, aspect=25)
 
 
-def draw_electrodes(
-    gallery: Gallery, words: tuple[str, str, str], places: Places, chosen: Sequence[str]
-) -> None:
+def draw_electrodes(gallery: Gallery, words: Words, places: Places, chosen: Sequence[str]) -> None:
+    """All `places`, with the `chosen` ones filled and named."""
     with gallery.figure("electrodes", 3.6, *words) as figure:
         axes = figure.subplots()
         points = np.array(list(places.values()))

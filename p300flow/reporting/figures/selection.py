@@ -13,7 +13,7 @@ from p300flow.reporting.figures.axes import (
     count_axis,
     legend,
 )
-from p300flow.reporting.figures.gallery import Gallery, short
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.figures.responses import TIME
 from p300flow.reporting.figures.scalp import Places, draw_electrodes, draw_maps, flattened
 from p300flow.reporting.results import Row
@@ -53,7 +53,10 @@ def _draw_f_scores(gallery: Gallery, stages: dict[str, Any], places: Places) -> 
         colour_bar(figure, image, axes, "F-score")
 
 
+@drawn_once
 def draw_selection(gallery: Gallery, stages: dict[str, Any], selected: list[Row]) -> None:
+    """F-scores, the search's curve and the electrodes, from a stored selection's `stages` and the
+    subject's rows of selected_channels.tsv."""
     places, chosen = _places(selected), stages["channels"]
     _draw_f_scores(gallery, stages, places)
     kept = f"{counted(len(chosen), 'channel')} of {len(selected)}"
@@ -82,7 +85,9 @@ def draw_selection(gallery: Gallery, stages: dict[str, Any], selected: list[Row]
         draw_electrodes(gallery, words, places, chosen)
 
 
+@drawn_once
 def draw_frequency(gallery: Gallery, frequency: list[Row]) -> None:
+    """From a group's rows of channel_frequency.tsv."""
     rows = sorted((r for r in frequency if r["n_chosen"]), key=lambda r: -r["n_chosen"])[
         :_MOST_BARS
     ]

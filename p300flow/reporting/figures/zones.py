@@ -8,7 +8,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
 from p300flow.reporting.colours import GREY, INK, PALE, Colours, marker_of
 from p300flow.reporting.figures.axes import legend, legend_height
-from p300flow.reporting.figures.gallery import Gallery
+from p300flow.reporting.figures.gallery import Gallery, drawn_once
 from p300flow.reporting.results import Row, by
 from p300flow.reporting.wording import listed, percent
 from p300flow.spelling.score_based import N_ZONES, quartiles_of, zones_of
@@ -25,9 +25,11 @@ def zone_shares(calibration: Scores) -> Array:
     return counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
 
 
+@drawn_once
 def draw_zones(
     gallery: Gallery, shares: Mapping[str, Array], vectors: list[Row], colours: Colours
 ) -> None:
+    """Each decoder's `zone_shares`, beside its rows of score_vectors.tsv."""
     words = (
         "Score zones and vectors",
         "Zone a holds a flash that is positive and leads its level; b to e are the quarters of "

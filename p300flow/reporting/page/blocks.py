@@ -8,6 +8,8 @@ from p300flow.reporting.pictures import Picture
 
 @dataclass(frozen=True)
 class Cell:
+    """Of a table, where a plain string is not enough."""
+
     text: str
     aside: str = ""  # in smaller type
     link: str = ""
@@ -28,6 +30,8 @@ Line = Sequence[str | Cell | Spelling]
 
 @dataclass(frozen=True)
 class Table:
+    """The first cell of each row is its heading."""
+
     title: str
     header: Sequence[str | Cell]
     rows: Sequence[Line]
@@ -38,29 +42,39 @@ class Table:
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     text: str
     quiet: bool = False
 
 
 @dataclass(frozen=True)
 class Code:
+    """Text whose lines and spaces are kept."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Listing:
+    """Notices, or numbered references."""
+
     items: Sequence[str]
     numbered: bool = False
 
 
 @dataclass(frozen=True)
 class Pictures:
+    """Figures side by side. Those of a subject give way first when the page is too large."""
+
     pictures: Sequence[Picture]
     of_subject: bool = False
 
 
 @dataclass(frozen=True)
 class Part:
+    """Blocks under a heading, which may be folded away and be linked to by its `anchor`."""
+
     title: str
     blocks: Sequence["Block"]
     anchor: str = ""
@@ -75,6 +89,8 @@ Block = Table | Text | Code | Listing | Pictures | Part
 
 @dataclass(frozen=True)
 class Tile:
+    """One large figure on the first screen."""
+
     label: str
     value: str
     unit: str = ""

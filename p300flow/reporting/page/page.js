@@ -14,6 +14,15 @@ addEventListener("click", (event) => {
     event.target.parentElement.scrollIntoView({ block: "nearest" });
   }
 });
+// A large study's figures come compressed.
+addEventListener("DOMContentLoaded", async () => {
+  for (const image of document.querySelectorAll("img[data-packed]")) {
+    const bytes = Uint8Array.from(atob(image.dataset.packed), (letter) => letter.charCodeAt(0));
+    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+    image.src = "data:image/svg+xml," + encodeURIComponent(await new Response(stream).text());
+    delete image.dataset.packed;
+  }
+});
 addEventListener("hashchange", () => reveal(location.hash));
 addEventListener("DOMContentLoaded", () => reveal(location.hash));
 addEventListener("beforeprint", () => {

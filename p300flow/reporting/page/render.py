@@ -1,6 +1,7 @@
 """Blocks and figures to one HTML file that needs nothing else, and is small enough to mail."""
 
 import base64
+import gzip
 import hashlib
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,54 +13,48 @@ from p300flow.reporting.page.blocks import Block, Concern, Headline, Part, Pictu
 from p300flow.reporting.pictures import Picture
 
 LARGEST_PAGE = 24_000_000  # bytes
-_LARGEST_SHARP = 8_000_000
+_LARGEST_PLAIN = 8_000_000
 
 _FOLDER = Path(__file__).parent
-_MARKUP_OF_A_FIGURE = 120  # bytes, beside its text alternative
+_MARKUP_OF_A_FIGURE = 140  # bytes, beside its text alternative
 
 
-def galleries(blocks: Sequence[Block]) -> Iterator[Pictures]:
+def _galleries(blocks: Sequence[Block]) -> Iterator[Pictures]:
     for block in blocks:
         if isinstance(block, Part):
-            yield from galleries(block.blocks)
+            yield from _galleries(block.blocks)
         elif isinstance(block, Pictures):
             yield block
 
 
-def _sharp(picture: Picture) -> str:
-    content = Path(f"{picture.path}.svg").read_bytes()
-    return f"data:image/svg+xml;base64,{base64.b64encode(content).decode()}"
+def _plain(picture: Picture) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(picture.files[0].read_bytes()).decode()}"
+
+
+def _packed(picture: Picture) -> str:
+    return base64.b64encode(gzip.compress(picture.files[0].read_bytes(), 6, mtime=0)).decode()
 
 
 def sources(shown: Sequence[Pictures], room: int) -> dict[str, str]:
-    """The data of each figure that fits in `room` bytes, by its path.
+    """The SVG of each figure that fits in `room` bytes, by its path.
 
-    All are SVG while the page stays small, and then only the summaries. When even small images
-    are too many, every subject's last figures are left out first.
+    All are `data:` addresses while the page stays small, and then only the summaries. The others
+    are compressed, for the page's script to unpack. When even those are too many, every subject's
+    last figures are left out first.
     """
     summaries, subjects = (
-        [
-            (place, picture)
-            for own in shown
-            if own.of_subject == side
-            for place, picture in enumerate(own.pictures)
-        ]
+        [pair for own in shown if own.of_subject == side for pair in enumerate(own.pictures)]
         for side in (False, True)
     )
     found: dict[str, str] = {}
-    for _, picture in summaries + sorted(subjects, key=lambda pair: pair[0]):
-        light = f"data:image/webp;base64,{picture.light}"
-        if (room := room - len(light)) < 0:
-            return found
-        found[picture.path] = light
-    room = min(room, _LARGEST_SHARP)
-    for tier in (summaries, subjects):
-        growth = sum(
-            Path(f"{p.path}.svg").stat().st_size * 4 // 3 + 32 - len(found[p.path]) for _, p in tier
-        )
-        if (room := room - growth) < 0:
-            break
-        found |= {picture.path: _sharp(picture) for _, picture in tier}
+    plain_room = min(room, _LARGEST_PLAIN)
+    for tier in (summaries, sorted(subjects, key=lambda pair: pair[0])):
+        plain_room -= sum(picture.files[0].stat().st_size * 4 // 3 + 32 for _, picture in tier)
+        for _, picture in tier:
+            source = _plain(picture) if plain_room >= 0 else _packed(picture)
+            if (room := room - len(source)) < 0:
+                return found
+            found[picture.path] = source
     return found
 
 
@@ -70,6 +65,7 @@ def render(
     sections: Sequence[Part],
     largest: int = LARGEST_PAGE,
 ) -> str:
+    """The whole page, of at most `largest` bytes unless its text alone is more."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER),
         autoescape=True,
@@ -91,6 +87,6 @@ def render(
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    shown = list(galleries(sections))
+    shown = list(_galleries(sections))
     markup = _MARKUP_OF_A_FIGURE * sum(len(own.pictures) for own in shown)
     return page(sources=sources(shown, largest - len(page(sources={}).encode()) - markup))

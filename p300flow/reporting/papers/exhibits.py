@@ -102,9 +102,9 @@ def _filed(exhibit: Exhibit, folder: Path) -> Iterator[Picture]:
     for place, picture in enumerate(exhibit.pictures, 1):
         if Path(picture.path).parent != folder:
             path = folder / (exhibit.stem + f"-{place}" * (len(exhibit.pictures) > 1))
-            for end in (".svg", ".pdf"):
-                with atomic(f"{path}{end}") as scratch:
-                    shutil.copyfile(picture.path + end, scratch)
+            for file in picture.files:
+                with atomic(f"{path}{file.suffix}") as scratch:
+                    shutil.copyfile(file, scratch)
             picture = replace(picture, path=path.as_posix())
         yield picture
 

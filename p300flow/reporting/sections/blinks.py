@@ -2,9 +2,10 @@
 
 from collections import Counter
 
-from p300flow.reporting.page.blocks import Block, Cell, Listing, Part, Pictures, Table
+from p300flow.reporting.page.blocks import Block, Cell, Part, Pictures, Table
 from p300flow.reporting.results import Group, Row, by
-from p300flow.reporting.wording import number, percent, unit_name
+from p300flow.reporting.sections.cells import unit_part
+from p300flow.reporting.wording import number, percent
 
 
 def _scores_table(group: Group) -> Table:
@@ -55,13 +56,10 @@ def _unscored_table(windows: list[Row]) -> Table:
 def _subject_part(unit: Row, folded: bool) -> Part:
     tables = unit["tables"]
     blocks: list[Block] = [Pictures(unit["pictures"], of_subject=True)]
-    if unit["notices"]:
-        blocks.insert(0, Listing([f"{notice.kind}: {notice.text}" for notice in unit["notices"]]))
     if unscored := [r for r in tables["blink_predictions"] if r["predicted"] and not r["label"]]:
         blocks.append(_unscored_table(unscored))
     blocks.append(_quality_table(tables["blink_quality"]))
-    flags = list(dict.fromkeys(notice.kind for notice in unit["notices"]))
-    return Part(unit_name(unit), blocks, unit["anchor"], folded, "", unit["simulated"], flags)
+    return unit_part(unit, blocks, folded)
 
 
 def blink_part(group: Group) -> Part:

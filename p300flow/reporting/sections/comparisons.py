@@ -7,46 +7,41 @@ from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import Block, Cell, Line, Part, Pictures, Table, Text
 from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import METHOD, Group, Row, Tables, by, known
-from p300flow.reporting.sections.cells import mean_cell, measure_text, method_cell
-from p300flow.reporting.sections.paired import paired_blocks
+from p300flow.reporting.sections.cells import mean_cell, method_cell
+from p300flow.reporting.sections.paired import paired_blocks, speeds_table
 from p300flow.reporting.statistics import means
-from p300flow.reporting.wording import DOT, EMPTY, listed, number, percent
+from p300flow.reporting.wording import (
+    DOT,
+    EMPTY,
+    MEASURES,
+    heading,
+    is_speed,
+    listed,
+    measure_text,
+    number,
+    percent,
+)
 
-_MEASURES = {
-    "accuracy": "Accuracy",
-    "itr": "ITR (bit/min)",
-    "itr_per_level": "ITR per level (bit/min)",
-}
 _MOST_UNFOLDED_SUBJECTS = 20
+_BLOCKS = (1, 3, 5)  # repetitions
 
 
-def _means_table(points: list[Row], colours: Colours) -> Table:
-    best = {m: max(round(point[m] or 0, 9) for point in points) for m in ("accuracy", "itr")}
+def _means_table(points: list[Row], speed: str, colours: Colours) -> Table:
+    measures = list(dict.fromkeys(("accuracy", speed, "itr")))
     rows: list[Line] = [
         [
             method_cell(point, colours),
-            *(
-                mean_cell(point, m, len(points) > 1 and round(point[m] or 0, 9) == best[m])
-                for m in best
-            ),
-            number(point["itr_with_pauses"]),
+            *(mean_cell(point, measure) for measure in measures),
             number(point["repetitions"]),
             str(point["n_subjects"]),
             str(point["n_characters"]),
         ]
         for point in points
     ]
-    header = [
-        "Method",
-        "Accuracy",
-        "ITR (bit/min)",
-        "ITR with pauses",
-        "Repetitions",
-        "Subjects",
-        "Characters",
-    ]
+    names = [Cell(MEASURES[measure], "bit/min" * is_speed(measure)) for measure in measures]
     over = "subjects" if any(point["n_subjects"] > 1 for point in points) else "characters"
-    return Table("Means", header, rows, f"With 95% intervals over {over}. From means.tsv.")
+    note = f"With 95% intervals over {over}. Fixed decisions use all repetitions. From means.tsv."
+    return Table("Means", ["Method", *names, "Repetitions", "Subjects", "Characters"], rows, note)
 
 
 def _subjects_table(group: Group, measure: str, colours: Colours) -> Table:
@@ -61,23 +56,31 @@ def _subjects_table(group: Group, measure: str, colours: Colours) -> Table:
         cells = [Cell(measure_text(v, measure), shade=v and (v - lowest) / span) for v in values]
         rows.append([Cell(unit["subject"], link=unit["anchor"]), *cells])
     header = [Cell(decoder, decision, colour=colours[decoder]) for decoder, decision in methods]
-    return Table(f"{_MEASURES[measure]} by subject and method", ["Subject", *header], rows)
+    return Table(f"{heading(measure)} by subject and method", ["Subject", *header], rows)
 
 
-def _auc_table(areas: list[Row], colours: Colours) -> Table:
-    rows: list[Line] = [
-        [method_cell(point, colours), mean_cell(point, "auc"), str(point["n_subjects"])]
-        for point in means(areas, "decoder")
-    ]
-    note = "How well single flashes are told apart. Chance is 0.5. From auc.tsv."
-    return Table("Flash AUC", ["Decoder", "AUC", "Subjects"], rows, note)
+def _decoders_table(areas: list[Row], curves: list[Row], colours: Colours) -> Table:
+    """Each decoder with its first fixed decision. These measures are far below their ceiling."""
+    firsts = {place: own[0] for place, own in by(curves, "decoder", "repetitions").items()}
+    counts = [count for count in _BLOCKS if count in by(curves, "repetitions")]
+    rows: list[Line] = []
+    for area in means(areas, "decoder"):
+        points = [firsts.get((area["decoder"], count)) for count in counts]
+        cells = [mean_cell(point, "block_accuracy") if point else Cell(EMPTY) for point in points]
+        name = method_cell(next(filter(None, points), area), colours)
+        rows.append([name, mean_cell(area, "auc"), *cells, str(area["n_subjects"])])
+    header = [Cell("Block accuracy", f"at {counted(count, 'repetition')}") for count in counts]
+    note = "The AUC says how well single flashes are told apart; chance is 0.5. From auc.tsv."
+    if counts:
+        note += " Block accuracy averages over all disjoint blocks of so many repetitions."
+    return Table("Decoders", ["Method", "Flash AUC", *header, "Subjects"], rows, note)
 
 
 def _published_table(published: list[Row], colours: Colours) -> Table:
     rows = [
         [
             Cell(row["method"], row["source"]),
-            _MEASURES[row["measure"]]
+            heading(row["measure"])
             + (f" at {counted(row['repetitions'], 'repetition')}" if row["repetitions"] else ""),
             method_cell(row, colours)
             if row["n_subjects"]
@@ -106,15 +109,17 @@ def _blocks(
     if pictures:
         yield Pictures(pictures)
     if own["means"]:
-        yield _means_table(own["means"], colours)
+        yield _means_table(own["means"], group.speed, colours)
+    if own["equal_accuracy"]:
+        yield speeds_table(own["equal_accuracy"], colours)
     if own["published"]:
         yield _published_table(own["published"], colours)
     if len(by(group.finals, "subject")) > 1:
-        grids = [_subjects_table(group, measure, colours) for measure in ("accuracy", "itr")]
+        grids = [_subjects_table(group, measure, colours) for measure in ("accuracy", group.speed)]
         many = len(group.units) > _MOST_UNFOLDED_SUBJECTS
         yield from [Part("Subjects by methods", grids, folded=True)] if many else grids
     if areas := known(group.tables["auc"], "auc"):
-        yield _auc_table(areas, colours)
+        yield _decoders_table(areas, own["means_by_repetitions"], colours)
     yield from paired_blocks(own, colours)
 
 
@@ -130,11 +135,12 @@ def group_part(
 
 
 def everyone_part(own: Tables, colours: Colours) -> Part:
+    """The paired tests over the subjects of all groups, from their rows in `own`."""
     text = "Each recorded subject counts once, with the mean of their conditions."
     return Part("All recorded subjects", [Text(text, quiet=True), *paired_blocks(own, colours)])
 
 
-def controls_table(groups: list[Group], colours: Colours) -> Table:
+def controls_table(groups: list[Group], colours: Colours, title: str = "") -> Table:
     """Each decoder with its first decision, which is enough to see whether a control spells."""
     rows: list[Line] = []
     for group in groups:
@@ -153,4 +159,4 @@ def controls_table(groups: list[Group], colours: Colours) -> Table:
             )
     note = "Shuffled labels and background EEG should give chance accuracy and an AUC near 0.5."
     header = ["Control", "Method", "Accuracy", "Chance", "Flash AUC"]
-    return Table("Control conditions", header, rows, note, labels=2)
+    return Table(title, header, rows, note, labels=2)

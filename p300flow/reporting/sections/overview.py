@@ -1,66 +1,56 @@
 """The first screen: how well and how fast, and what needs attention."""
 
-from collections.abc import Mapping
-
 from p300flow.errors import counted
+from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import Cell, Concern, Headline, Tile
-from p300flow.reporting.results import METHOD, Group, Row, by, key, known
-from p300flow.reporting.statistics import means, representative
-from p300flow.reporting.wording import DOT, method_name, number, percent, unit_name
+from p300flow.reporting.results import METHOD, Group, Method, Row, by, known, leading
+from p300flow.reporting.statistics import mean_row, means, representative
+from p300flow.reporting.wording import (
+    DOT,
+    MEASURES,
+    interval,
+    is_speed,
+    measure_text,
+    method_name,
+    number,
+    percent,
+    unit_name,
+)
 
 _LONGEST_TEXT = 24
 
 
-def _complete(points: list[Row]) -> list[Row]:
-    most = max(point["n_subjects"] for point in points)
-    return [point for point in points if point["n_subjects"] == most]
+def leading_means(finals: list[Row], references: list[Method]) -> tuple[Row, Row]:
+    """The means that stand for accuracy and for speed. The second stops early, if any does."""
+    methods = by(finals, *METHOD)
+    points = [mean_row(methods[method]) for method in leading(finals, references)]
+    return points[0], points[-1]
 
 
-def best_methods(finals: list[Row]) -> tuple[Row, Row]:
-    """The most accurate and the fastest mean, each with the other measure to break ties."""
-    points = _complete(means(finals, *METHOD))
-    ranked = [(round(point["accuracy"], 9), point["itr"] or 0, point) for point in points]
-    return max(ranked, key=lambda r: r[:2])[2], max(ranked, key=lambda r: r[1::-1])[2]
+def _tile(point: Row, measure: str, detail: str, colours: Colours) -> Tile:
+    ends = interval(point, measure)
+    unit = " ".join(filter(None, ["bit/min" * is_speed(measure), ends and f"({ends})"]))
+    at = f"{detail} at {round(point['repetitions'], 1):g} repetitions"
+    value, colour = measure_text(point[measure], measure), colours[point["decoder"]]
+    return Tile(MEASURES[measure], value, unit, method_name(point), colour, at)
 
 
-def _at(point: Row) -> str:
-    return f"at {round(point['repetitions'], 1):g} repetitions"
-
-
-def _tiles(group: Group, colours: Mapping[str, str]) -> list[Tile]:
+def _tiles(group: Group, references: list[Method], colours: Colours) -> list[Tile]:
     if group.finals:
-        surest, fastest = best_methods(group.finals)
-        several = len(by(group.finals, *METHOD)) > 1
-        worst = min(row["accuracy"] for row in by(group.finals, *METHOD)[key(surest, METHOD)])
+        (sure, fast), speed = leading_means(group.finals, references), group.speed
         return [
-            Tile(
-                "Most accurate" if several else "Accuracy",
-                percent(surest["accuracy"]),
-                f"lowest subject {worst:.0%}" if worst < surest["accuracy"] - 0.005 else "",
-                method_name(surest),
-                colours[surest["decoder"]],
-                f"{number(surest['itr'])} bit/min {_at(surest)}",
-            ),
-            Tile(
-                "Fastest" if several else "Speed",
-                number(fastest["itr"]),
-                "bit/min",
-                method_name(fastest),
-                colours[fastest["decoder"]],
-                f"{percent(fastest['accuracy'])} right {_at(fastest)}",
-            ),
+            _tile(sure, "accuracy", f"{number(sure[speed])} bit/min", colours),
+            _tile(fast, speed, f"{percent(fast['accuracy'])} right", colours),
         ]
     if areas := representative(means(known(group.tables["auc"], "auc"), "decoder")):
-        best = max(areas, key=lambda point: point["auc"])
-        decoder, detail = best["decoder"], "No characters are scored. Chance is 0.5."
-        return [
-            Tile("Flash AUC", number(best["auc"], ".3f"), "", decoder, colours[decoder], detail)
-        ]
+        decoder, detail = areas[0]["decoder"], "No characters are scored. Chance is 0.5."
+        area, ends = measure_text(areas[0]["auc"], "auc"), interval(areas[0], "auc")
+        return [Tile("Flash AUC", area, ends and f"({ends})", decoder, colours[decoder], detail)]
     texts = list(by(group.tables["characters"], "subject", *METHOD).values())
     return [_text_tile(own, colours) for own in texts[:1]]
 
 
-def _text_tile(characters: list[Row], colours: Mapping[str, str]) -> Tile:
+def _text_tile(characters: list[Row], colours: Colours) -> Tile:
     first, symbols = characters[0], [row["spelled"] for row in characters]
     text = (" " if max(map(len, symbols)) > 1 else "").join(symbols)
     return Tile(
@@ -72,15 +62,17 @@ def _text_tile(characters: list[Row], colours: Mapping[str, str]) -> Tile:
     )
 
 
-def speller_headline(group: Group, colours: Mapping[str, str]) -> Headline:
+def speller_headline(group: Group, references: list[Method], colours: Colours) -> Headline:
+    """A group's accuracy and speed, by methods that were not chosen on its results."""
     n_scored, aside = len(by(group.finals, "subject")), group.aside
     if 0 < n_scored < len(group.units):
         aside += f"{DOT}{n_scored} with known text"
     anchor = group.anchor if group.is_compared else group.units[0]["anchor"]
-    return Headline(group.title, aside, anchor, group.simulated, _tiles(group, colours))
+    return Headline(group.title, aside, anchor, group.simulated, _tiles(group, references, colours))
 
 
 def blink_headline(group: Group) -> Headline:
+    """Each blink model's mean accuracy."""
     tiles = [
         Tile(
             "Blink accuracy",
@@ -103,6 +95,7 @@ def _links(rows: list[Row]) -> list[Cell]:
 
 
 def concerns(units: list[Row]) -> list[Concern]:
+    """The notices of all `units` by kind, the gravest first, and each text once."""
     rows = [
         {"kind": notice.kind, "rank": notice.rank, "text": notice.text, "unit": unit}
         for unit in units

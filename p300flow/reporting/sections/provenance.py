@@ -17,6 +17,7 @@ _PACKAGES = (
 
 
 def versions() -> dict[str, str]:
+    """Of Python, and of each installed package that can change a result."""
     found = {"Python": platform.python_version()}
     for package in _PACKAGES.split():
         with suppress(metadata.PackageNotFoundError):
@@ -27,8 +28,9 @@ def versions() -> dict[str, str]:
 def provenance_blocks(
     paragraphs: list[str], references: list[str], settings: Row, checksums: dict[str, str]
 ) -> list[Block]:
+    """The methods text and its `references`, the config, versions, and each input's SHA-256."""
     methods: list[Block] = [
-        Text("Written from the settings of this run, as a draft for a paper.", quiet=True),
+        Text("Written from what this run did, as a draft for a paper.", quiet=True),
         *map(Text, paragraphs),
         Listing(references, numbered=True),
     ]

@@ -3,26 +3,42 @@
 from collections.abc import Iterator
 from itertools import groupby
 
-from p300flow.paradigm.layout import IDLE_SYMBOL
+from p300flow.paradigm.layout import IDLE_SYMBOL, UNKNOWN_SYMBOL
 from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import (
     Block,
     Cell,
     Line,
-    Listing,
     Part,
     Pictures,
     Spelling,
     Table,
     Text,
 )
-from p300flow.reporting.results import METHOD, Group, Row, by, final_rows, key, known
-from p300flow.reporting.sections.cells import method_cell
+from p300flow.reporting.results import (
+    METHOD,
+    Group,
+    Method,
+    Row,
+    by,
+    final_rows,
+    key,
+    known,
+    speed_measure,
+)
+from p300flow.reporting.sections.cells import method_cell, unit_part
 from p300flow.reporting.sections.comparisons import controls_table
-from p300flow.reporting.sections.overview import best_methods
-from p300flow.reporting.wording import DOT, EMPTY, PROTOCOLS, number, percent, unit_name
-
-_NOT_KNOWN = "□"
+from p300flow.reporting.sections.overview import leading_means
+from p300flow.reporting.wording import (
+    DOT,
+    EMPTY,
+    PROTOCOLS,
+    heading,
+    method_name,
+    number,
+    percent,
+    speed_unit,
+)
 
 
 def _spelling(symbols: list[str], truth: list[str], widths: list[int]) -> Spelling:
@@ -47,19 +63,23 @@ def _text_table(tables: Row, colours: Colours) -> Table:
     ]
     widths = [width + (max(widths) > 1) for width in widths]
     finals = {key(row, METHOD): row for row in final_rows(tables)}
+    speed = speed_measure(list(finals.values()))
     rows: list[Line] = []
     if any(truth):
-        shown = [symbol or _NOT_KNOWN for symbol in truth]
+        shown = [symbol or UNKNOWN_SYMBOL for symbol in truth]
         rows.append([Cell("True text", strong=True), _spelling(shown, shown, widths), "", "", ""])
     for method, own in texts.items():
         final = finals.get(method, {})
         repetitions = final.get("repetitions", sum(row["repetitions"] for row in own) / len(own))
-        scores = [percent(final.get("accuracy")), number(final.get("itr"))] if any(truth) else []
+        scores = [percent(final.get("accuracy")), number(final.get(speed))] if any(truth) else []
         spelled = _spelling([row["spelled"] for row in own], truth, widths)
         rows.append([method_cell(own[0], colours), spelled, *scores, number(repetitions)])
     if any(truth):
-        header = ["Method", "Text", "Accuracy", "ITR (bit/min)", "Repetitions"]
-        return Table("True and spelled text", header, rows, "Wrong symbols are marked.", labels=2)
+        header = ["Method", "Text", "Accuracy", heading(speed), "Repetitions"]
+        note = "Wrong symbols are marked."
+        if IDLE_SYMBOL in truth:
+            note += f" Under {IDLE_SYMBOL} nothing was attended, and what is typed is not scored."
+        return Table("True and spelled text", header, rows, note, labels=2)
     header = ["Method", "Text", "Repetitions"]
     return Table("Spelled text", header, rows, "The true text is unknown.", labels=2)
 
@@ -105,8 +125,6 @@ def _channels_table(channels: list[Row], colours: Colours) -> Table:
 
 def _blocks(unit: Row, controls: list[Group], colours: Colours) -> Iterator[Block]:
     tables = unit["tables"]
-    if unit["notices"]:
-        yield Listing([f"{notice.kind}: {notice.text}" for notice in unit["notices"]])
     if tables["characters"]:
         yield _text_table(tables, colours)
     if vectors := [row for row in tables["score_vectors"] if row["fold"] == 0]:
@@ -119,17 +137,19 @@ def _blocks(unit: Row, controls: list[Group], colours: Colours) -> Iterator[Bloc
         yield Pictures(unit["pictures"], of_subject=True)
     if channels := known(tables["channels"]):
         yield _channels_table(channels, colours)
-    if (table := controls_table(controls, colours)).rows:
+    if (table := controls_table(controls, colours, "Controls")).rows:
         yield table
 
 
-def subject_part(unit: Row, controls: list[Group], folded: bool, colours: Colours) -> Part:
+def subject_part(
+    unit: Row, controls: list[Group], references: list[Method], folded: bool, colours: Colours
+) -> Part:
+    """Texts, figures and notices of one subject, with the `controls` made from their EEG."""
     aside = [PROTOCOLS["cv"]] if unit["protocol"] == "cv" else []
     if finals := final_rows(unit["tables"]):
-        surest, fastest = best_methods(finals)
-        aside.append(f"up to {percent(surest['accuracy'])} and {number(fastest['itr'])} bit/min")
-    flags = list(dict.fromkeys(notice.kind for notice in unit["notices"]))
-    blocks = list(_blocks(unit, controls, colours))
-    return Part(
-        unit_name(unit), blocks, unit["anchor"], folded, DOT.join(aside), unit["simulated"], flags
-    )
+        speed = speed_measure(finals)
+        sure, fast = leading_means(finals, references)
+        aside.append(f"{percent(sure['accuracy'])} right by {method_name(sure)}")
+        how = "" if fast is sure else f" by {fast['decision']}"
+        aside.append(f"{number(fast[speed])} {speed_unit(speed)}{how}")
+    return unit_part(unit, list(_blocks(unit, controls, colours)), folded, DOT.join(aside))

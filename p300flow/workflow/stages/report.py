@@ -8,11 +8,11 @@ from p300flow.files.parquet import read_header
 from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
 from p300flow.paradigm.layout import Layout
-from p300flow.recordings.epochs import EPOCHS
+from p300flow.recordings.epochs import EPOCHS, read_epochs
 from p300flow.reporting.attention import blink_notices, speller_notices
 from p300flow.reporting.colours import Colours, colours_of
 from p300flow.reporting.columns import COLUMNS
-from p300flow.reporting.comparisons import everyone
+from p300flow.reporting.comparisons import compared, everyone, references_of, summarised
 from p300flow.reporting.figures.groups import draw_control_groups, draw_group
 from p300flow.reporting.page.blocks import Block, Part, Pictures
 from p300flow.reporting.page.render import render
@@ -22,6 +22,7 @@ from p300flow.reporting.pictures import read_pictures
 from p300flow.reporting.results import (
     UNIT,
     Group,
+    Method,
     Row,
     Tables,
     by,
@@ -36,7 +37,6 @@ from p300flow.reporting.sections.methods import methods_text
 from p300flow.reporting.sections.overview import blink_headline, concerns, speller_headline
 from p300flow.reporting.sections.provenance import provenance_blocks, versions
 from p300flow.reporting.sections.subjects import subject_part
-from p300flow.reporting.summaries import compared, summarised
 from p300flow.reporting.wording import DOT
 
 _MOST_UNFOLDED_GROUPS = 3
@@ -61,7 +61,11 @@ def _speller_units(units: list[Row], tables: list[str]) -> list[Row]:
     units = _with_results(units, tables, "subject")
     for unit in units:
         unit["epochs"] = [file | read_header(file["path"], EPOCHS) for file in unit["epochs"]]
-        unit["n_symbols"] = Layout.from_json(unit["epochs"][0]["layout"]).n_symbols
+        layout = Layout.from_json(unit["epochs"][0]["layout"])
+        unit["n_symbols"] = layout.n_symbols
+        if layout.n_symbols and not layout.has_levels:  # only its flashes tell such a design
+            lit = read_epochs(unit["epochs"][0]["path"]).schedule.lit.sum(axis=1)
+            unit["lit"] = int(lit.min()), int(lit.max())
         unit["simulated"] = unit["boost"] is not None or any(
             file["simulated"] for file in unit["epochs"]
         )
@@ -80,17 +84,16 @@ def _blink_units(units: list[Row], tables: list[str]) -> list[Row]:
 def _comparisons(
     groups: list[Group], config: Row, figures: str, colours: Colours
 ) -> tuple[list[Block], Tables]:
-    references = [(method["decoder"], method["decision"]) for method in config["reference_methods"]]
     many = sum(group.is_compared for group in groups) > _MOST_UNFOLDED_GROUPS
     blocks: list[Block] = []
     made = []
     for group in groups:
-        made.append(summarised(group, config["datasets"][group.dataset]["published"], references))
+        made.append(summarised(group, config))
         if group.is_compared:
             pictures = draw_group(figures, group, colours)
             blocks.append(group_part(group, made[-1], pictures, many and bool(blocks), colours))
     if sample := everyone(groups):
-        made.append(compared(sample, references))
+        made.append(compared(sample, config))
         if made[-1]["paired_tests"]:
             blocks.append(everyone_part(made[-1], colours))
     controls = [group for group in groups if group.is_control]
@@ -100,10 +103,10 @@ def _comparisons(
     return blocks, {name: [row for own in made for row in own.get(name, [])] for name in COLUMNS}
 
 
-def _subjects(units: list[Row], colours: Colours) -> list[Block]:
+def _subjects(units: list[Row], references: list[Method], colours: Colours) -> list[Block]:
     families = by(units, "anchor").values()
     return [
-        subject_part(unit, groups_of(controls), len(families) > 1, colours)
+        subject_part(unit, groups_of(controls), references, len(families) > 1, colours)
         for unit, *controls in families
     ]
 
@@ -128,6 +131,13 @@ def report(
     config: Row,
     checksums: dict[str, str],
 ) -> None:
+    """Write the `page`, the groups' `figures`, the `summaries`, and a paper's files beside them.
+
+    Args:
+        units, blink_units: One for each subject and condition, as `ReportPlan` gives them.
+        config: As JSON, with its defaults.
+        checksums: Of the inputs whose epochs do not hold them.
+    """
     units, blink_units = _speller_units(units, tables), _blink_units(blink_units, blink_tables)
     groups, colours = groups_of(units), colours_of(config.get("decoders", []))
     Path(figures).mkdir(parents=True, exist_ok=True)
@@ -136,7 +146,8 @@ def report(
         write_tsv(path, COLUMNS[Path(path).stem], made[Path(path).stem])
 
     blink_groups = groups_of(blink_units)
-    headlines = [speller_headline(group, colours) for group in groups if not group.is_control]
+    references = references_of(config)
+    headlines = [speller_headline(g, references, colours) for g in groups if not g.is_control]
     headlines += map(blink_headline, blink_groups)
     version = versions().get("p300flow", "(a checkout)")
     methods = methods_text(config, units, blink_units, made, version)
@@ -145,7 +156,7 @@ def report(
     sections = [
         Part("Comparisons", comparisons, "comparisons"),
         *_paper(Path(page).parent, groups, blink_groups, config, colours),
-        Part("Subjects", _subjects(units, colours), "subjects"),
+        Part("Subjects", _subjects(units, references, colours), "subjects"),
         Part("Blinks", [blink_part(group) for group in blink_groups], "blinks"),
         Part("Provenance", provenance_blocks(*methods, config, checksums), "provenance"),
     ]

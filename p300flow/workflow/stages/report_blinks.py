@@ -10,7 +10,7 @@ from p300flow.reporting.figures.blinks import (
     draw_ranking,
     draw_rhythms,
 )
-from p300flow.reporting.figures.gallery import Gallery
+from p300flow.reporting.figures.gallery import Gallery, store_beside
 from p300flow.reporting.pictures import write_pictures
 from p300flow.reporting.results import Row
 from p300flow.reporting.wording import unit_name
@@ -35,7 +35,7 @@ def draw_blinks(
     """
     splits = [Windows.read(path) for path in windows]
     simulated = any(own["simulated"] for split in splits for own in split.recordings)
-    gallery = Gallery(figures, unit_name(names), simulated)
+    gallery = Gallery(figures, unit_name(names), simulated, store_beside(figures))
     richest = max(splits, key=lambda split: len(split.classes))
     if published:
         draw_rhythms(gallery, richest)

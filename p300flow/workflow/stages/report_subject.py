@@ -12,7 +12,7 @@ from p300flow.decoders.training import with_channels
 from p300flow.recordings.epochs import Epochs, Features, read_epochs
 from p300flow.reporting.colours import colours_of
 from p300flow.reporting.figures.curves import draw_by_repetitions, draw_calibration, draw_controls
-from p300flow.reporting.figures.gallery import Gallery
+from p300flow.reporting.figures.gallery import Gallery, store_beside
 from p300flow.reporting.figures.networks import draw_explanation, draw_learning, draw_plots
 from p300flow.reporting.figures.responses import draw_patterns, draw_responses, pattern
 from p300flow.reporting.figures.selection import draw_selection
@@ -54,8 +54,13 @@ def draw_subject(
     plots: dict[str, list[str]],
     selection: str | None = None,
 ) -> None:
-    """Each of `decoders` has its name, and the paths of its epochs, model and scores.
-    `plots` holds the decoders that look at each tensor."""
+    """Draw into the folder `figures`, and list them in `pictures`.
+
+    Args:
+        outcomes, controls: The files with the rows of the subject, and of their controls.
+        decoders: For each, its name and the paths of its `epochs`, `model` and `scores`.
+        plots: The decoders that look at each tensor.
+    """
     tables, colours = _gathered(outcomes), colours_of([own["decoder"] for own in decoders])
     patterns: dict[str, tuple[Features, Array]] = {}
     fullest = None
@@ -65,7 +70,7 @@ def draw_subject(
         if fullest is None or epochs.data[0].shape > fullest.data[0].shape:  # channels, then times
             fullest = epochs
     assert fullest
-    gallery = Gallery(figures, unit_name(names), fullest.simulated)
+    gallery = Gallery(figures, unit_name(names), fullest.simulated, store_beside(figures))
     chance = 1 / max(fullest.schedule.layout.n_symbols, 1)
 
     draw_responses(gallery, fullest)
