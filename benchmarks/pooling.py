@@ -1,5 +1,6 @@
-"""`pooled` against `blda` on Akimpech, by the number of calibration characters.
+"""`pooled` against `auto` and `blda` on Akimpech, by the number of calibration characters.
 
+Figures are block accuracy at three repetitions.
 Each of the seven subjects with test characters has the other seventeen as its pool.
 """
 
@@ -7,14 +8,14 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-from shared import epochs_of, fractions, show, tested, trainer
+from intervals import difference_text, mean_text
+from shared import epochs_of, show, tested, trainer
 
 from p300flow.decoders.linear.pool import join_pools, read_pool
 from p300flow.recordings.epochs import write_epochs
 from p300flow.workflow.stages.pool import summarise
 
-COUNTS = (0, 1, 2, 4, 8, 16)
+COUNTS, RIVALS = (0, 1, 2, 4, 8, 16), ("auto", "blda")
 calibrations, tests = epochs_of("akimpech"), epochs_of("akimpech", "test")
 
 summaries = {}
@@ -26,9 +27,7 @@ with tempfile.TemporaryDirectory() as folder:
         summaries[subject] = read_pool(summary)
 
 
-def cell(decoder: str, count: int) -> str:
-    if count == 0 and decoder != "pooled":
-        return ""
+def accuracies(decoder: str, count: int) -> list[float]:
     figures = []
     for subject, test in tests.items():
         training = replace(trainer(decoder), calibration_characters=count)
@@ -37,10 +36,13 @@ def cell(decoder: str, count: int) -> str:
             aids = {"pool": join_pools(others), "use_labels": training.calibration_characters != 0}
             training = replace(training, aids=aids)
         figures.append(tested(training, calibrations[subject], test)[3])
-    return fractions([np.mean(figures)])
+    return figures
 
 
-show(
-    ["block accuracy at 3 repetitions", *map(str, COUNTS)],
-    [[name, *(cell(name, count) for count in COUNTS)] for name in ("blda", "auto", "pooled")],
-)
+rows = []
+for count in COUNTS:
+    pooled = accuracies("pooled", count)
+    rivals = [accuracies(name, count) for name in RIVALS if count]
+    cells = [*map(mean_text, [pooled, *rivals]), *(difference_text(pooled, own) for own in rivals)]
+    rows.append([count, *cells, *[""] * (2 * len(RIVALS) * (not count))])
+show(["characters", "pooled", *RIVALS, *(f"pooled minus {name}" for name in RIVALS)], rows)
