@@ -17,6 +17,12 @@ def rate(text: str) -> float:
     return hertz
 
 
+def _picture(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise ArgumentTypeError("give a name that ends in .png, .pdf or .svg")
+    return Path(text)
+
+
 def add_recording_commands(command: Callable[..., ArgumentParser]) -> None:
     init = command("init", "write a new study", "Its sheet is drafted from the recordings given.")
     init.add_argument("folder", type=Path, metavar="DIR", help="where to write the study")
@@ -34,6 +40,16 @@ def add_recording_commands(command: Callable[..., ArgumentParser]) -> None:
     inspect = command("inspect", "show what a recording holds")
     inspect.add_argument("file", type=Path, metavar="FILE")
     inspect.add_argument("--json", dest="as_json", action="store_true", help="print JSON")
+    inspect.add_argument(
+        "--plot",
+        type=_picture,
+        metavar="FILE",
+        help="draw the target and non-target averages into this PNG, PDF or SVG file",
+    )
+    inspect.add_argument("--text", help="what was spelled, if the file does not say")
+    inspect.add_argument(
+        "--study", type=Path, metavar="DIR", help="read it with this study's config and sheet"
+    )
 
     for parser in (init, inspect):
         parser.add_argument(

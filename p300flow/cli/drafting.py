@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from p300flow.cli.inspect import describe, is_for_blinks
+from p300flow.cli.naming import Owner, owners
 from p300flow.errors import InputError
-from p300flow.recordings.readers.signatures import format_of
+from p300flow.recordings.readers.signatures import format_of, recording_file
 from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.settings.reading import Reading
 
 COLUMNS = ("subject", "condition", "split", "path", "text", "characters")
 BLINK_COLUMNS = ("subject", "condition", "split", "path", "label", "labels")
 
-_SPLIT = re.compile(r"(?:^|[-_ .])(train(?:ing)?|calibration|calib|test|online)(?![a-z])", re.I)
-_RUN = re.compile(r"(?:S?\d{3}R\d{2,}|[-_ ](?:run|ses|day)[-_ ]?\w+)$")
-_ENDING = re.compile(r"[-_](epo|raw|eeg)$")
+_COPIES = {"derivatives", "sourcedata"}  # in BIDS, of the recordings beside them
+_NO_NAMES = (None, "Name")  # BCI2000's default
 # By format, runs and characters.
 _PUBLIC_SHAPES: dict[tuple[Any, ...], str] = {
     ("guger", 2, 10): "guger",
@@ -32,11 +32,14 @@ Row = dict[str, str]
 
 @dataclass
 class Draft:
+    """The rows of the two sheets, and what the user should be told about their files."""
+
     rows: list[Row] = field(default_factory=list)
     blink_rows: list[Row] = field(default_factory=list)
     unclear: dict[Path, dict[str, Any]] = field(default_factory=dict)  # the facts of each file
     n_without_text: int = 0
     skipped: list[str] = field(default_factory=list)
+    advice: dict[str, Path] = field(default_factory=dict)  # with the first file that needs it
 
 
 def path_in_study(path: Path, folder: Path) -> str:
@@ -46,26 +49,17 @@ def path_in_study(path: Path, folder: Path) -> str:
 
 
 def _files(given: Path) -> Iterator[Path]:
+    copies = _COPIES if (given / "dataset_description.json").exists() else set()
     for path in sorted(given.rglob("*")):
+        parts = path.relative_to(given).parts
+        if parts[0] in copies or any(part.startswith(".") for part in parts):
+            continue
         is_part = (
             re.fullmatch(r".*-\d\.fif", path.name)
             and path.with_name(path.name[:-6] + ".fif").exists()
         )
         if path.is_file() and not is_part and (format_of(path) or is_for_blinks(path)):
             yield path
-
-
-def _subject_and_split(path: Path) -> tuple[str, str | None]:
-    """Guessed from names such as ACSS001R01, AAS010R01, FSZ_test-epo and sub-01_task-test_eeg."""
-    name = _ENDING.sub("", path.stem)
-    # In AAS010R01 the S may belong to either side; labs' initials mostly have three letters.
-    if run := re.fullmatch(r"(.{3,}?)S?\d{3}R\d{2,}", name):
-        return run[1], None
-    split, bids = _SPLIT.search(name), re.match(r"sub-([^_]+)", name)
-    subject = bids[1] if bids else _RUN.sub("", name[: split.start()] if split else name)
-    return subject or path.resolve().parent.name, split and (
-        "test" if split[1].lower() in ("test", "online") else "train"
-    )
 
 
 def _split_as_published(facts: dict[str, Any], row: Row) -> list[Row]:
@@ -76,9 +70,10 @@ def _split_as_published(facts: dict[str, Any], row: Row) -> list[Row]:
     return [row | {"split": p.split, "characters": p.characters, "text": ""} for p in parts]
 
 
-def _add(draft: Draft, path: Path, folder: Path, reading: Reading) -> None:
-    subject, split = _subject_and_split(path)
-    row = {"subject": subject, "split": split or "train", "path": path_in_study(path, folder)}
+def _add(draft: Draft, path: Path, owner: Owner, folder: Path, reading: Reading) -> None:
+    subject, split = owner.subject, owner.split
+    row = {"subject": subject, "condition": owner.condition, "split": split or "train"}
+    row["path"] = path_in_study(path, folder)
     if is_for_blinks(path):
         draft.blink_rows.append(dict.fromkeys(BLINK_COLUMNS, "") | row)
         return
@@ -88,12 +83,17 @@ def _add(draft: Draft, path: Path, folder: Path, reading: Reading) -> None:
     is_free = facts["format"] in ("bci2000", "competition2", "competition3") and not has_targets
     row = dict.fromkeys(COLUMNS, "") | row
     row |= {
-        "subject": facts["subject"] or subject,
+        "subject": subject
+        if facts["subject"] in _NO_NAMES or path.name.startswith("sub-")
+        else facts["subject"],
         "split": split or ("test" if is_free and not facts["text"] else "train"),
         "text": (facts["text"] or "").replace(" ", "_") if "groups" not in facts else "",
     }
     if "draft_mapping" in facts:
         draft.unclear[path] = facts
+    for warning in facts["warnings"]:
+        if re.search(r"\b[Ss]et `", warning) and "draft_mapping" not in facts:
+            draft.advice.setdefault(warning.removeprefix(f"{path}: "), path)
     draft.n_without_text += row["split"] == "train" and not (has_targets or facts["text"])
     draft.rows += _split_as_published(facts, row) or [row]
 
@@ -101,12 +101,24 @@ def _add(draft: Draft, path: Path, folder: Path, reading: Reading) -> None:
 def drafted(given: list[Path], folder: Path, reading: Reading) -> Draft:
     """In a folder, a file that cannot be read may be anything, and is only named."""
     draft, seen = Draft(), set[Path]()
-    for one in given:
-        paths, n_skipped = list(_files(one)) if one.is_dir() else [one], len(draft.skipped)
+    found = {
+        one: list(_files(one)) if recording_file(one).is_dir() else [recording_file(one)]
+        for one in given
+    }
+    paths = [path for own in found.values() for path in own]
+    absolute = {path: Path(os.path.abspath(path)) for path in (*given, *paths)}
+    root = Path(
+        os.path.commonpath(
+            [absolute[one] if one.is_dir() else absolute[one].parent for one in given] or ["."]
+        )
+    )
+    guessed = dict(zip(paths, owners([absolute[path] for path in paths], root), strict=True))
+    for one, paths in found.items():
+        n_skipped = len(draft.skipped)
         for path in paths:
             try:
                 if path.resolve() not in seen:
-                    _add(draft, path, folder, reading)
+                    _add(draft, path, guessed[path], folder, reading)
                 seen.add(path.resolve())
             except InputError as error:
                 if path == one:

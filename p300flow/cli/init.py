@@ -4,9 +4,10 @@ import json
 import re
 import shlex
 import textwrap
+from collections import Counter
 from pathlib import Path
 
-from p300flow.cli.drafting import BLINK_COLUMNS, COLUMNS, Draft, drafted, path_in_study
+from p300flow.cli.drafting import BLINK_COLUMNS, COLUMNS, Draft, Row, drafted, path_in_study
 from p300flow.errors import InputError, counted
 from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
@@ -18,6 +19,7 @@ from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.settings.reading import Reading
 
 _SHEET, _BLINK_SHEET = "recordings.tsv", "blinks.tsv"
+_MOST_SHOWN = 12
 _HEAD = """\
 # Run this study with `p300flow run`. Every key and its default is in docs/config.md of p300flow.
 """
@@ -105,9 +107,21 @@ def _with_copies(text: str, given: list[Path], folder: Path, notes: list[str]) -
     return text
 
 
+def _overview(rows: list[Row]) -> str:
+    """A line for each of the first subjects, with its rows in each split."""
+    splits: dict[str, Counter[str]] = {}
+    for row in rows:
+        name = " / ".join(filter(None, (row["subject"], row["condition"])))
+        splits.setdefault(name, Counter())[row["split"]] += 1
+    lines = [f"  {name}: {own['train']} train, {own['test']} test" for name, own in splits.items()]
+    more = [f"  and {len(lines) - _MOST_SHOWN} more"] * (len(lines) > _MOST_SHOWN)
+    return "\n".join(lines[:_MOST_SHOWN] + more)
+
+
 def main(
     folder: Path, recordings: list[Path], preset: str | None, sampling_rate: float | None
 ) -> None:
+    """Write a config and its sheets into `folder`, over nothing that is there."""
     config, notes = folder / "config.yaml", list[str]()
     _refuse_existing(config)
     text = preset_text(preset) if preset else ""
@@ -136,11 +150,12 @@ def main(
         write_tsv(sheet, columns, rows)
         print(f"Wrote {sheet}, with {counted(len(rows), 'row')}.")
         print(
-            "Subjects and splits are guesses: check them in the sheet."
+            f"Subjects and splits are guesses: check them in the sheet.\n{_overview(rows)}"
             if rows
             else "Give the sheet a row for each recording: subject, path, and train or test."
         )
     write_text(config, text)
+    notes += [f"{path.name}: {advice}" for advice, path in draft.advice.items()]
     notes += [f"Left out {cause}" for cause in draft.skipped]
     notes += ["Give each blink recording a `label`, or use `p300flow label`."] * bool(
         draft.blink_rows

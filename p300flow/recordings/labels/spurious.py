@@ -9,6 +9,7 @@ from p300flow.errors import InputError
 from p300flow.recordings.labels.characters import USUAL_HOLE, Pieces
 
 SIMULTANEOUS = "simultaneous events"
+GLITCH, STRAY, UNKNOWN_CODE = NO_FLASHES = "glitch", "stray flash", "unknown stimulus code"
 _CLOSE = 0.55  # in flash intervals; a glitch between two flashes is as close as 0.5 to one
 _LEAST_TOLERANCE = 0.1
 _MOST_STRAYS = 3  # in one burst
@@ -35,7 +36,7 @@ def _unknown_codes(events: Array) -> dict[str, Array]:
         _RAREST * counts <= np.median(counts[counts > 1].tolist() or 0)
     )
     is_beyond = codes > codes[~is_rare].max()
-    return {"unknown stimulus code": np.isin(events["code"], codes[is_beyond])}
+    return {UNKNOWN_CODE: np.isin(events["code"], codes[is_beyond])}
 
 
 def _glitches(events: Array) -> dict[str, Array]:
@@ -55,7 +56,7 @@ def _glitches(events: Array) -> dict[str, Array]:
             glitch[first + (late >= early)] = True
         else:
             both[first : first + 2] = True
-    return {"glitch": glitch, SIMULTANEOUS: both & ~glitch}
+    return {GLITCH: glitch, SIMULTANEOUS: both & ~glitch}
 
 
 def _is_even(codes: Array) -> bool:
@@ -99,7 +100,7 @@ def _strays(events: Array) -> dict[str, Array]:
             stray[own[-1]] = True
         elif is_extra and _is_even(codes[own[1:]]) and not _is_even(codes[own[:-1]]):
             stray[own[0]] = True
-    return {"stray flash": stray}
+    return {STRAY: stray}
 
 
 def without_spurious(events: Array, are_named: bool) -> tuple[Array, dict[str, Array]]:

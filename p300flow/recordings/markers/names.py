@@ -81,6 +81,9 @@ def marker_counts(marks: Mapping[str, Array]) -> dict[str, int]:
     counts: dict[str, int] = {}
     for source, own in marks.items():
         prefix = f"{source}=" if len(marks) > 1 else ""
+        if key(source) == CELLS:  # its markers are many, and each is rare
+            counts[source] = len(own)
+            continue
         common = dict(Counter(own["name"]).most_common(_MOST_LISTED))
         counts |= {prefix + name: common[name] for name in sorted(common, key=natural)}
     return counts

@@ -1,0 +1,94 @@
+"""Guess whose recordings these are, and for what, from their names and folders."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+_START, _END = r"(?:^|[-_ .])", r"(?![a-z])"
+_SPLIT = re.compile(rf"{_START}(train(?:ing)?|calibration|calib|test(?:ing)?|online){_END}", re.I)
+_PERSON = r"(?:s|su|sub|subj|subject|p|pt|pat|patient|participant|vp|user)"
+_NUMBERED_PERSON = re.compile(rf"{_START}({_PERSON}[-_ ]?\d+){_END}", re.I)
+# From any of these on, a name tells the run and no longer the person.
+_RUN = re.compile(
+    rf"{_START}(?:(?:run|ses|sess|session|se|day|block|part|trial|take|visit|r)[-_ ]?\d+{_END}"
+    rf"|(?:run|ses|day|task)-|\d{{4}}-?\d\d-?\d\d)|(?<=\d)(?:run|session)\d",
+    re.I,
+)
+_GENERIC = re.compile(
+    r"(?:[-_ .\d]|eeg|raw|epo|data|rec(?:ord(?:ing)?s?)?|runs?|sessions?|speller|p300|oddball"
+    r"|openbci|files?)*",
+    re.I,
+)
+_ENDING = re.compile(r"[-_](epo|raw|eeg)$")
+_FARTHEST = 5  # folders above a file
+
+
+@dataclass(frozen=True)
+class Owner:
+    """`split` is None, and `condition` empty, where no name tells."""
+
+    subject: str
+    split: str | None
+    condition: str = ""
+
+
+def _person(name: str) -> str:
+    """What a file's or folder's name says of the person; empty if it says nothing."""
+    if bids := re.match(r"sub-([^_]+)", name):
+        return bids[1]
+    # In AAS010R01 the S may belong to either side; labs' initials mostly have three letters.
+    if bci2000 := re.fullmatch(r"(.{3,}?)S?\d{3}R\d{2,}", name):
+        return bci2000[1]
+    if numbered := _NUMBERED_PERSON.search(name):
+        return name[: numbered.end()].strip("-_ .")
+    ends = [match.start() for own in (_SPLIT, _RUN) if (match := own.search(name))]
+    # A run may also come first, as in train_anna.
+    rest = name[: min(ends, default=len(name))] or _RUN.sub("", _SPLIT.sub("", name))
+    rest = rest.strip("-_ .")
+    if (run := re.fullmatch(r"(.*[^\W\d_])[-_ ][1-9]", rest)) and not _GENERIC.fullmatch(rest):
+        return run[1]
+    return "" if _GENERIC.fullmatch(rest) and not rest.isdigit() else rest
+
+
+def _split(names: Sequence[str]) -> str | None:
+    match = next(filter(None, map(_SPLIT.search, names)), None)
+    return match and ("test" if match[1].lower().startswith(("test", "online")) else "train")
+
+
+def _owner(path: Path, root: Path) -> tuple[Owner, str]:
+    """From the name and the folders from `root` down; and the person that the folders name."""
+    name = _ENDING.sub("", path.stem)
+    folders = [own.name for own in path.parents[:_FARTHEST] if own.is_relative_to(root)]
+    marked = [own for own in folders if _NUMBERED_PERSON.match(own) or own.startswith("sub-")]
+    named, by_folder = _person(name), next(filter(None, map(_person, marked + folders)), "")
+    is_certain = name.startswith("sub-") or _NUMBERED_PERSON.search(name)
+    is_run = named.isdigit() and by_folder and path.parent != root
+    subject = named if is_certain or not (marked or is_run) else ""
+    task = re.search(r"_task-([^_]+)", name)
+    condition = task[1] if task and not _SPLIT.search(task[1]) else ""
+    split = _split([name, *folders[:-1], *(f for f in folders[-1:] if _SPLIT.fullmatch(f))])
+    return Owner(subject or by_folder or root.name or "subject", split, condition), by_folder
+
+
+def owners(paths: Sequence[Path], root: Path) -> list[Owner]:
+    """For each of the absolute `paths`. The names of folders above `root` do not count."""
+    found = [_owner(path, root) for path in paths]
+    # A name that several people's folders have tells no person.
+    spread = Counter(subject for subject, _ in {(own.subject, folder) for own, folder in found})
+    named = []
+    for own, folder in found:
+        is_person = (
+            _NUMBERED_PERSON.search(own.subject) or (own.subject[-1].isdigit() and "_" in own.subject)
+        )
+        if spread[own.subject] > 1 and folder and folder != own.subject and not own.condition:
+            own = replace(own, condition=folder) if is_person else replace(own, subject=folder)
+        named.append(own)
+    # Tasks are conditions only where they cannot be one person's calibration and test.
+    with_splits = {own.subject for own in named if own.split and not own.condition}
+    several = len({own.condition for own in named}) > 1
+    return [
+        own if several and own.subject not in with_splits else replace(own, condition="")
+        for own in named
+    ]
