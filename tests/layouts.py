@@ -280,3 +280,31 @@ GENERAL = {
     "a.xdf": write_xdf,
     "a.csv": write_csv,
 }
+
+
+def write_key_channels(path, session, rate=50):
+    """An EDF with bigP3BCI's channels, by edfio. Targets add a box at 0.3 s."""
+    import edfio
+
+    onsets, n = np.round(session.onsets_s * rate).astype(int), int(session.onsets_s[-1] + 3) * rate
+
+    def held(values, width=rate // 10, delay=0):
+        line = np.zeros(n)
+        line[onsets[:, None] + delay + np.arange(width)] = np.reshape(values, (-1, 1))
+        return line
+
+    noise = np.random.default_rng(len(onsets)).normal(0, 10, (2, n))
+    eeg = noise + 30 * held(session.flags, 8, round(0.3 * rate))
+    lines = dict(zip(["EEG_Cz", "EEG_Pz"], eeg, strict=True))
+    for symbol, (row, column), lit in zip(
+        session.layout.cells, session.layout.choices + 1, session.lit.T, strict=True
+    ):
+        lines[f"{ {'_': 'Sp', '.': 'Prd'}.get(symbol, symbol) }_{row}_{column}"] = held(lit)
+    lines |= {"StimulusType": held(session.flags), "StimulusBegin": held(1, 2)}
+    lines["PhaseInSequence"] = 1 + held(1, rate // 5)
+    lines["CurrentTarget"] = held(np.array(session.cells)[session.characters] + 1)
+    unused = "SelectedTarget SelectedRow SelectedColumn StimulusCode FakeFeedback DisplayResults"
+    lines |= dict.fromkeys(unused.split(), np.zeros(n))
+    signals = [edfio.EdfSignal(v, rate, label=k, physical_dimension="uV") for k, v in lines.items()]
+    edfio.Edf(signals, annotations=[edfio.EdfAnnotation(0, None, "Begin recording")]).write(path)
+    return path

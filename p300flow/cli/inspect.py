@@ -49,21 +49,20 @@ def _speller(recording: Recording, everything: Labelled, warnings: list[str]) ->
     }
     if not layout.n_symbols:
         warnings.append("its flashes have no stimulus codes, so they give an AUC and no text")
-        return facts
-    design = "menu" if len(layout.sizes) <= 1 else "matrix" if layout.together else "groups"
+        return facts | {"pause_s": None}
+    is_unnamed = layout.has_levels and layout.is_unnamed
     facts |= {
         "n_characters": len(schedule.characters),
-        "text": layout.text(schedule.truth) if is_known and not layout.is_unnamed else None,
+        "text": layout.text(schedule.truth) if is_known and not is_unnamed else None,
         "repetitions": int(schedule.repetitions.max()),
         "size": layout.shape,
         "n_idle": int(sum(schedule.truth == IDLE)),
-        design if layout.has_levels else "cells": None
-        if layout.is_unnamed
-        else layout.cells
-        if design == "menu"
-        else layout.rows,
     }
-    if is_known and layout.is_unnamed:
+    if len(layout.sizes) > 1:
+        facts["matrix" if layout.together else "groups"] = None if is_unnamed else layout.rows
+    else:
+        facts["menu" if layout.has_levels else "cells"] = None if is_unnamed else layout.cells
+    if is_known and is_unnamed:
         facts["target_stimuli"] = (
             layout.choices[schedule.truth[schedule.truth >= 0]] + layout.offsets + 1
         ).tolist()

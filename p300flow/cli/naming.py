@@ -13,7 +13,7 @@ _NUMBERED_PERSON = re.compile(rf"{_START}({_PERSON}[-_ ]?\d+){_END}", re.I)
 # From any of these on, a name tells the run and no longer the person.
 _RUN = re.compile(
     rf"{_START}(?:(?:run|ses|sess|session|se|day|block|part|trial|take|visit|r)[-_ ]?\d+{_END}"
-    rf"|(?:run|ses|day|task)-|\d{{4}}-?\d\d-?\d\d)|(?<=\d)(?:run|session)\d",
+    rf"|(?:run|ses|day|task)-|\d{{4}}-?\d\d-?\d\d)|(?:(?<=\d)run|(?-i:Run|Session))\d",
     re.I,
 )
 _GENERIC = re.compile(
@@ -62,7 +62,10 @@ def _owner(path: Path, root: Path) -> tuple[Owner, str]:
     name = _ENDING.sub("", path.stem)
     folders = [own.name for own in path.parents[:_FARTHEST] if own.is_relative_to(root)]
     marked = [own for own in folders if _NUMBERED_PERSON.match(own) or own.startswith("sub-")]
-    named, by_folder = _person(name), next(filter(None, map(_person, marked + folders)), "")
+    people = [*filter(None, map(_person, marked + folders)), ""]
+    # The folder of a session may begin with the name of the person's folder above it.
+    by_folder = next((own for own in people if people[0].startswith(f"{own}_")), people[0])
+    named = _person(name)
     is_certain = name.startswith("sub-") or _NUMBERED_PERSON.search(name)
     is_run = named.isdigit() and by_folder and path.parent != root
     subject = named if is_certain or not (marked or is_run) else ""
@@ -72,18 +75,23 @@ def _owner(path: Path, root: Path) -> tuple[Owner, str]:
     return Owner(subject or by_folder or root.name or "subject", split, condition), by_folder
 
 
+def _names_person(name: str) -> bool:
+    return bool(_NUMBERED_PERSON.search(name) or re.fullmatch(r"[A-Za-z]{0,3}\d?_?\d+", name))
+
+
 def owners(paths: Sequence[Path], root: Path) -> list[Owner]:
     """For each of the absolute `paths`. The names of folders above `root` do not count."""
     found = [_owner(path, root) for path in paths]
     # A name that several people's folders have tells no person.
     spread = Counter(subject for subject, _ in {(own.subject, folder) for own, folder in found})
+    shared = [(own.subject, folder) for own, folder in found if spread[own.subject] > 1]
+    of_people = {folder for name, folder in shared if folder and not _names_person(name)}
     named = []
     for own, folder in found:
-        is_person = (
-            _NUMBERED_PERSON.search(own.subject) or (own.subject[-1].isdigit() and "_" in own.subject)
-        )
-        if spread[own.subject] > 1 and folder and folder != own.subject and not own.condition:
-            own = replace(own, condition=folder) if is_person else replace(own, subject=folder)
+        if folder in of_people or (folder and own.subject.startswith(f"{folder}_")):
+            own = replace(own, subject=folder)
+        elif spread[own.subject] > 1 and folder != own.subject:
+            own = replace(own, condition=own.condition or folder)
         named.append(own)
     # Tasks are conditions only where they cannot be one person's calibration and test.
     with_splits = {own.subject for own in named if own.split and not own.condition}

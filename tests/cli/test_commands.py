@@ -1,6 +1,8 @@
 import json
 import subprocess
 import sys
+from dataclasses import astuple
+from pathlib import Path
 
 import pytest
 from builders import make_run, write_bci2000, write_fif
@@ -9,6 +11,7 @@ from studies import ROOT
 
 from p300flow import api
 from p300flow.cli.main import main
+from p300flow.cli.naming import owners
 from p300flow.study.study import Study
 
 
@@ -100,3 +103,58 @@ def test_a_reader_needs_no_earlier_import(tmp_path):
     """MNE loads its parts lazily, and other tests have loaded them all."""
     command = ["-m", "p300flow", "inspect", write_fif(tmp_path / "a-epo.fif", make_run())]
     assert b"mne-epochs" in subprocess.check_output([sys.executable, *command], cwd=ROOT)
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ("run1.csv run2.csv", "lab lab"),
+        ("A_1.mat A_2.mat B_1.mat s6.mat subject_1.mat A01.mat", "A A B s6 subject_1 A01"),
+        ("anna/run1.edf anna/day2/rec_002.edf ben/1.edf 07/run-01.edf", "anna anna ben 07"),
+        ("S1/eeg/words.edf S1/eeg/digits.edf P02_run2.edf annaRun2.edf", "S1 S1 P02 anna"),
+        ("anna/words.edf anna/digits.edf ben/words.edf", "anna anna ben"),
+        ("train/anna.edf test/anna.edf test_ben.edf", "anna:train anna:test ben:test"),
+        ("matrix/P01.edf rsvp/P01.edf", "P01:matrix P01:rsvp"),
+        ("sub-1/sub-1_task-rc_run-1_eeg.edf sub-1/sub-1_task-cb_eeg.edf", "1:rc 1:cb"),
+        ("sub-1_ses-1_task-train_eeg.edf sub-1_ses-2_task-free_eeg.edf", "1:train 1"),
+        ("anna/recording_2020-01-01-12.00.00.csv ben/ben_RSVP_Mon/raw_data.csv", "anna ben"),
+        ("A_01/SE001/Test/CB/A_01_SE001_CB_Test06.edf", "A_01:test"),
+    ],
+)
+def test_whose_runs(names, expected):
+    found = owners([Path("/test/lab", name) for name in names.split()], Path("/test/lab"))
+    assert [":".join(filter(None, astuple(own))) for own in found] == expected.split()
+
+
+def test_a_bids_folder_with_a_bad_row_or_unclear_markers_is_no_blink_study(tmp_path, capsys):
+    run, folder = make_run(), tmp_path / "bids"
+    for name in ("sub-1/eeg/sub-1_run-1", "sub-1/eeg/sub-1_run-2", "derivatives/sub-1_run-1"):
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_csv(folder / f"{name}_eeg.csv", run.signal, 64)
+        rows = [f"{at / 64}\t{'abcdefghijkl'[run.code[at] - 1]}" for at in run.onsets]
+        (folder / f"{name}_events.tsv").write_text("\n".join(["onset\tvalue", "n/a\thi", *rows]))
+    (folder / "dataset_description.json").write_text("{}")
+    assert main(["init", str(tmp_path / "study"), str(folder)]) == 0
+    assert "  1: 2 train, 0 test" in capsys.readouterr().out
+    path = str(folder / "sub-1/eeg/sub-1_run-1_eeg.csv")
+    assert main(["inspect", path, "--study", str(tmp_path / "study"), "--text", "CAT"]) == 0
+    shown = capsys.readouterr().out
+    assert "n_targets         24" in shown and "skipped 1 row" in shown
+    (folder / "sub-1/eeg/sub-1_run-1_events.tsv").write_text("onset\tvalue\nsoon\ta\n")
+    assert main(["init", str(tmp_path / "other"), path]) == 1
+    assert '`onset` is "soon"' in capsys.readouterr().err
+
+
+def test_inspect_shows_faults_verdicts_and_averages(tmp_path, capsys):
+    run, picture = make_run(), tmp_path / "a.svg"
+    path = write_csv(tmp_path / "a.csv", run.signal, 64, stimulus=run.code, EOG=run.signal[::-1, 0])
+    lines = path.read_text().splitlines()
+    path.write_text("\n".join(lines[:20] + lines[22:]))
+    assert main(["inspect", str(path), "--json", "--plot", str(picture)]) == 1
+    shown = capsys.readouterr()
+    facts = json.loads(shown.out)
+    assert [fault["kind"] for fault in facts["faults"]] == ["loss"] and "--text" in shown.err
+    kinds = {own["name"]: own["kind"] for own in facts["verdicts"] if own["reason"]}
+    assert {"Cz": "eeg", "EOG": "other", "stimulus": "trigger"}.items() <= kinds.items()
+    assert main(["inspect", str(path), "--text", "CAT", "--plot", str(picture)]) == 0
+    assert all(word in picture.read_text() for word in ("24 targets", "120 non-targets", "Pz"))

@@ -146,7 +146,9 @@ def close_holes(
     is_usual = np.isfinite(gaps) & (gaps > pause - 1) & (gaps < pause + 1)
     likely = with_fitting((~both_whole | is_short) & ~(is_usual & (is_usual.sum() > 2)))
     by_text = pieces.shortest_gaps(n_expected) & ~both_whole
-    for joins in (sure, likely, with_fitting(~both_whole), with_fitting(gaps > 0), by_text):
+    is_torn = is_inside & ~whole[:-1]
+    bolder = with_fitting(~both_whole), sure | is_torn, with_fitting(gaps > 0)
+    for joins in (sure, likely, *bolder, by_text):
         if len(characters := pieces.joined(joins)) == n_expected:
             return characters, []
     # Where characters stop early, two short ones fit into a long one too.
@@ -154,7 +156,7 @@ def close_holes(
     spans = np.array([pieces.span(own, own) for own in characters])
     are_alike = np.all(spans[:-1] > spans.max() - USUAL_HOLE) and spans[-1] > spans.max() / 2
     joins = likely if are_alike else sure
-    is_open = is_inside & ~whole[:-1] | with_fitting(~is_long) | ~is_long & (len(gaps) == 1)
+    is_open = is_torn | with_fitting(~is_long) | ~is_long & (len(gaps) == 1)
     doubts = [
         (
             int(event["run"]),

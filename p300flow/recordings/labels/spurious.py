@@ -112,8 +112,8 @@ def without_spurious(events: Array, are_named: bool) -> tuple[Array, dict[str, A
     if np.any(np.diff(events["onset_s"]) < 0):
         raise InputError("its flashes are not in time order. Save them in the order shown.")
     has_codes, left_out = bool(events["code"].any()), dict[str, Array]()
-    # Without codes there are no characters for a stray to spoil.
-    finders = [_clashes, *[_unknown_codes] * (not are_named), _glitches, *[_strays] * has_codes]
+    # Without codes there are no characters to spoil, and the rhythm may be any.
+    finders = [_clashes, *[_unknown_codes] * (not are_named), *[_glitches, _strays] * has_codes]
     for find in finders:
         if len(events) > 2 or find is _clashes:
             masks = find(events)

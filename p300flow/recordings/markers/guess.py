@@ -19,7 +19,7 @@ from p300flow.recordings.markers.names import (
     numbered,
     source_named,
 )
-from p300flow.recordings.markers.sources import as_meant, character_starts
+from p300flow.recordings.markers.sources import LINES, as_meant, character_starts
 
 Roles = dict[str, list[str]]  # as the keys of `markers`
 
@@ -138,14 +138,14 @@ def _is_busy(sequence: list[str], most: int) -> bool:
 
 
 def _is_drawn(sequence: list[str], stimuli: list[str], as_targets: list[str]) -> bool:
-    """Draws with replacement repeat a stimulus at once, about as often as chance says."""
+    """Draws differ in their counts as chance does, or repeat at once. Whole repetitions, with
+    some other marker among them, do neither."""
     codes = _codes(sequence, stimuli, as_targets)
+    counts = np.bincount(codes)
+    spread = np.median(np.abs(counts - np.median(counts))) / np.sqrt(counts.mean())
     repeats = np.mean(np.diff(codes) == 0) * len(stimuli)
-    return (
-        len(stimuli) >= _FEWEST_DRAWN
-        and could_be_draws(np.bincount(codes))
-        and bool(0.3 < repeats < 3)
-    )
+    is_random = bool(spread > 0.2 or repeats > 0.5) and repeats < 3
+    return len(stimuli) >= _FEWEST_DRAWN and could_be_draws(counts) and bool(is_random)
 
 
 def _numbered_stimuli(sequence: list[str], counts: Counter[str], are_drawn: bool) -> Guess:
@@ -228,6 +228,7 @@ def guess(marks: Mapping[str, Array]) -> Guess:
             flags |= written(source, {"flash": ["1"]})
     most = max(map(len, sequences.values()), default=0)
     busy = [source for source in marks if _is_busy(sequences[source], most)]
+    busy = [LINES] if LINES in marks else busy  # either of its parts alone would mislead
     guesses = [
         (source, _numbered_stimuli(sequences[source], counts[source], are_drawn))
         for source in busy
@@ -239,7 +240,12 @@ def guess(marks: Mapping[str, Array]) -> Guess:
             if not (one.roles.get("target_stimuli") or "target" in flags):
                 others = (written(s, _flags_by_code(marks[source], marks[s])) for s in marks)
                 flags |= next(filter(None, others), {})
-            return Guess(written(source, one.roles) | flags, one.is_plain)
+            # Flags on many more flashes show a stimulus that has no marker.
+            n_flags = max(
+                len(marks[s]) * bool(_flags(s, counts[s]).get("nontarget")) for s in marks
+            )
+            is_all = len(marks[source]) >= _EXPLAINED * n_flags
+            return Guess(written(source, one.roles) | flags, one.is_plain and is_all)
     if "target" in flags and len(flags) > 1:
         return Guess(flags, True)
     drafts = (written(source, _two_classes(counts[source])) for source in marks)

@@ -33,6 +33,8 @@ def _without_glitches(marks: Array) -> Array:
     if usual < _SHORTER - 0.5:
         return marks
     kinds, kept = np.unique(marks["name"], return_inverse=True)[1], np.ones(len(marks), bool)
+    if 2 * np.bincount(kinds, widths).max() > starts[-1] + widths[-1] - starts[0]:
+        return marks  # it rests at a value such as `no`, beside which any other is brief
     order = np.argsort(kinds, kind="stable")
     first, second = order[:-1], order[1:]
     spans = starts[second] + widths[second] - starts[first]
