@@ -23,7 +23,7 @@ with tempfile.TemporaryDirectory() as folder:
     epochs, summary = (str(Path(folder, name)) for name in ("epochs.parquet", "summary.npz"))
     for subject, own in calibrations.items():
         write_epochs(epochs, own)
-        summarise(epochs, summary, {"subject": subject})
+        summarise(epochs, summary, {"dataset": "akimpech", "subject": subject, "condition": ""})
         summaries[subject] = read_pool(summary)
 
 

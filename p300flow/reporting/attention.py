@@ -27,7 +27,7 @@ _KINDS = {
     _LOST: None,
     "Unproved score vector": "not proved optimal",
     _LEFT_OUT: None,
-    _UNFIT: r"^\w+ is left out: ",
+    _UNFIT: r"^\w+ is left out: |Left out for that reason",
     _OTHER: "",
 }
 

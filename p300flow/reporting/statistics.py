@@ -21,8 +21,9 @@ _HIGHEST |= dict.fromkeys(("itr", "itr_with_pauses", "itr_per_level", "repetitio
 
 
 def mean_interval(values: Sequence[float], highest: float = np.inf, lowest: float = 0) -> Interval:
-    """Student's 95% interval of the mean, cut to what the measure can be."""
-    if len(values) < 2:
+    """Student's 95% interval of the mean, cut to what the measure can be. Values that are all the
+    same give none, since they say nothing of their spread."""
+    if len(values) < 2 or max(values) - min(values) < 10**-_DECIMALS:
         return None, None
     half = float(stdtrit(len(values) - 1, 1 - LEVEL / 2)) * stdev(values) / sqrt(len(values))
     return max(fmean(values) - half, lowest), min(fmean(values) + half, highest)
@@ -91,7 +92,8 @@ def signed_ranks(differences: Sequence[float]) -> SignedRanks:
 
 def mean_row(rows: list[Row]) -> Row:
     """The first row, with each measure replaced by its mean. A measure that some subject lacks is
-    left empty. One subject's accuracy has an interval over characters instead.
+    left empty. An accuracy's interval also covers Wilson's over all characters, since subjects who
+    happen to agree make no short text certain.
 
     `MEASURE_low` and `MEASURE_high` are the interval, and `MEASURE_bar` the ends to draw.
     """
@@ -102,8 +104,9 @@ def mean_row(rows: list[Row]) -> Row:
         values = values if len(values) == len(rows) else []
         mean[measure] = fmean(values) if values else None
         interval = mean_interval(values, highest)
-        if measure == "accuracy" and len(values) == 1:
-            interval = share_interval(values[0], mean["n_characters"])
+        if measure == "accuracy" and values:
+            ends = [*interval, *share_interval(mean[measure], mean["n_characters"])]
+            interval = min(x for x in ends if x is not None), max(x for x in ends if x is not None)
         mean[f"{measure}_low"], mean[f"{measure}_high"] = interval
         # A t interval of a few subjects would fill a figure, so there they show their range.
         few = 1 < len(values) < FEWEST_SUBJECTS

@@ -273,6 +273,7 @@ def test_a_hundred_subjects(study, opened, tmp_path):
             rows = [row | names for names in renamed for row in own]
             for row in rows if name == "accuracy" else ():
                 row["accuracy"] = rng.uniform(0.4, 0.9) + 0.08 * (row["decision"] == "sbf")
+                row["n_characters"] = 100
             write_tsv(tmp_path / f"{name}.tsv", COLUMNS[name], rows)
         arguments["tables"] = [tmp_path / f"{name}.tsv" for name in COLUMNS]
         arguments["units"] = [arguments["units"][0] | names for names in renamed]

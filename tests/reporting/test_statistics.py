@@ -127,6 +127,14 @@ def test_one_long_character_does_not_stand_for_a_text():
     assert [final["repetitions"] for final in final_rows({"accuracy": curve})] == [8]
 
 
+def test_subjects_who_agree_make_no_short_text_certain():
+    mean = mean_row(finals(a=[1, 1]))
+    wilson = stats.binomtest(40, 40).proportion_ci(method="wilson")
+    assert (mean["accuracy_low"], mean["accuracy_high"]) == pytest.approx(tuple(wilson))
+    (test,) = paired_tests(Sample({}, finals(a=[1, 1], b=[0.95, 0.95])), [])
+    assert test["difference_low"] is test["difference_high"] is None
+
+
 def test_a_mean_is_empty_if_a_subject_lacks_the_measure():
     first, second = finals(a=[0.5, 1])
     mean = mean_row([first | {"itr_with_pauses": 9}, second | {"itr_with_pauses": None}])

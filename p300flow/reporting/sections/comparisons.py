@@ -39,8 +39,7 @@ def _means_table(points: list[Row], speed: str, colours: Colours) -> Table:
         for point in points
     ]
     names = [Cell(MEASURES[measure], "bit/min" * is_speed(measure)) for measure in measures]
-    over = "subjects" if any(point["n_subjects"] > 1 for point in points) else "characters"
-    note = f"With 95% intervals over {over}. Fixed decisions use all repetitions. From means.tsv."
+    note = "With 95% intervals. Fixed decisions use all repetitions. From means.tsv."
     return Table("Means", ["Method", *names, "Repetitions", "Subjects", "Characters"], rows, note)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from p300flow.decoders.description import describe
 from p300flow.reporting.results import Row, Tables, by, known
 from p300flow.reporting.sections.citations import Citations
-from p300flow.reporting.sections.recordings import MOST_NAMES, dataset_sentences, who
+from p300flow.reporting.sections.recordings import MOST_NAMES, dataset_sentences, ran, who
 from p300flow.reporting.statistics import LEVEL
 from p300flow.reporting.wording import listed
 from p300flow.study.settings.decisions import DECISIONS
@@ -19,17 +19,10 @@ _BLINK_MODELS = {
 }
 
 
-def _ran(kind: str, units: list[Row], config: Row) -> list[str]:
-    """The config's decoders or decisions that have results."""
-    rows = (row for unit in units for name in ("spelled", "auc") for row in unit["tables"][name])
-    found = {row.get(kind) for row in rows}
-    return [name for name in config[f"{kind}s"] if name in found]
-
-
 def _left_out(units: list[Row], config: Row) -> Iterator[str]:
     for dataset, own in by(units, "dataset").items():
-        ran = [*_ran("decoder", own, config), *_ran("decision", own, config)]
-        missing = [name for name in (*config["decoders"], *config["decisions"]) if name not in ran]
+        done = [*ran("decoder", own, config), *ran("decision", own, config)]
+        missing = [name for name in (*config["decoders"], *config["decisions"]) if name not in done]
         if missing and any(unit["n_symbols"] for unit in own):
             why = ", as its design has no levels" * any("lit" in unit for unit in own)
             yield f"“{dataset}” has no results for {listed(missing, MOST_NAMES)}{why}."
@@ -62,7 +55,7 @@ def _decision(name: str, config: Row, sources: Citations) -> str:
 
 
 def _decoding(config: Row, units: list[Row], sources: Citations) -> Iterator[str]:
-    decoders, decisions = (_ran(kind, units, config) for kind in ("decoder", "decision"))
+    decoders, decisions = (ran(kind, units, config) for kind in ("decoder", "decision"))
     if decoders:
         yield from _decoders(decoders, config, sources)
     if decisions:
@@ -110,8 +103,8 @@ def _evaluation(config: Row, units: list[Row], made: Tables, sources: Citations)
         )
     if any(row["n_subjects"] > 1 for row in made["means"]):
         yield "Means and paired differences have Student's 95% intervals over subjects."
-    if any(row["n_subjects"] == 1 for row in made["means"]):
-        yield "Intervals of one subject's accuracy are Wilson's 95% intervals."
+    if made["means"]:
+        yield "An accuracy's interval is at least as wide as Wilson's over its characters."
     if known(made["paired_tests"], "p"):
         yield sources.cited(
             "Methods were compared by two-sided exact Wilcoxon signed-rank tests over subjects, "

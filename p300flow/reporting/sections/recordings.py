@@ -25,6 +25,13 @@ def who(dataset: str, units: list[Row]) -> str:
     return f"The {kind} “{dataset}” had {counted(len(by(units, 'subject')), 'subject')}{where}"
 
 
+def ran(kind: str, units: list[Row], config: Row) -> list[str]:
+    """The config's names of this `kind`, "decoder" or "decision", that have results."""
+    rows = (row for unit in units for name in ("spelled", "auc") for row in unit["tables"][name])
+    found = {row.get(kind) for row in rows}
+    return [name for name in config[f"{kind}s"] if name in found]
+
+
 def _design(unit: Row) -> str:
     layout = Layout.from_json(unit["epochs"][0]["layout"])
     if not layout.has_levels:
@@ -115,7 +122,11 @@ def dataset_sentences(dataset: str, units: list[Row], config: Row) -> Iterator[s
         yield from _spelling(spellers, splits, config)
     else:
         yield "Flashes were marked as targets or not, with no characters."
-    versions = by(files, "decoders")
-    for decoders, own in versions.items():
-        whose = f"For {listed(decoders.split(), MOST_NAMES)}, the" if len(versions) > 1 else "The"
-        yield from _epochs(whose, own)
+    unused = set(config["decoders"]) - set(ran("decoder", units, config))
+    versions = {
+        listed(users, MOST_NAMES): own
+        for names, own in by(files, "decoders").items()
+        if (users := [name for name in names.split() if name not in unused])
+    }
+    for users, own in versions.items():
+        yield from _epochs(f"For {users}, the" if len(versions) > 1 else "The", own)

@@ -73,7 +73,7 @@ def draw_subject(
     gallery = Gallery(figures, unit_name(names), fullest.simulated, store_beside(figures))
     chance = 1 / max(fullest.schedule.layout.n_symbols, 1)
 
-    draw_responses(gallery, fullest)
+    draw_responses(gallery, first_characters(fullest, None))  # no idle stretch is a non-target
     draw_patterns(gallery, patterns)
     accuracy = curves_to_draw(tables["accuracy"])
     draw_by_repetitions(gallery, accuracy, "accuracy", chance, colours)
