@@ -1,20 +1,29 @@
 # Ail, Ramele and Santos: Decoding P300 waveform plots based on convolutional neural networks.
-# The networks take hours on a CPU: see docs/networks.md, and `gpus`.
+# Its table and figures go to results/papers/ail, and into the report.
+# It trains 396 networks, at a minute or two of CPU each, and writes about 55 GB. For a first look,
+# give the data set `subjects: [A08]`, and each decoder fewer `repetitions`. See docs/networks.md.
 
+paper: ail
 decoders: [vgg16, sv16, msv16, hist]
 decisions: [erp_avg]
 
-# The paper trains MSV16 at a learning rate of 0.003, at which it can collapse to one output. To
-# try that, add `msv16: {learning_rate: 0.003}`.
+# `repetitions` are the paper's intensification levels. vgg16 gets few, as each costs a network for
+# each channel. The paper trains MSV16 at a learning rate of 0.003, at which it can collapse to
+# one output. To try that, add `learning_rate: 0.003`.
 decoder_settings:
+  vgg16: {repetitions: [1, 5, 10], blocks: first, reference: recorded}
   sv16:
+    repetitions: &levels [1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
+    blocks: first
+    reference: recorded
     preprocessing: {channels: [PO8]}
+  msv16: {repetitions: *levels, blocks: first, reference: recorded}
+  hist: {repetitions: *levels, blocks: first, reference: recorded}
 
-# The paper's checks on its best subject, each as long as a subject. Pseudo-real data is simulated.
-# controls:
-#   shuffled: {shuffle_labels: true, subjects: [A08]}
-#   boost0: {boost: 0, subjects: [A08]}
-#   boost1: {boost: 1, subjects: [A08]}
+# Figure 7, on the paper's best subject. Its pseudo-real data, which is simulated, would be
+# `boost1: {boost: 1, subjects: [A08]}`.
+controls:
+  shuffled: {shuffle_labels: true, subjects: [A08]}
 
 datasets:
   als:

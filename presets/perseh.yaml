@@ -1,8 +1,8 @@
 # Perseh and Kiamini: Optimizing feature vectors and removal unnecessary channels in BCI speller
-# application. The paper keeps 26 channels for subject A and 19 for subject B: compare with
-# results/tables/selected_channels.tsv.
+# application. Its tables and figures go to results/papers/perseh, and into the report.
 
-decoders: [wavelet_blda]
+paper: perseh
+decoders: [wavelet_blda, wavelet_blda_all] # the second drops no coefficient, for Table 2
 decisions: [dv_avg]
 preprocessing: {band_hz: [0.5, 15], filter_order: 3, window_s: [0, 0.7], decimation: 1}
 

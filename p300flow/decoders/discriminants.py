@@ -27,6 +27,15 @@ def auc(scores: Array, is_target: Array) -> float:
     return float(beaten.mean() / (2 * len(others)))
 
 
+def f_scores(data: Array, targets: Array) -> Array:
+    """Perseh and Kiamini's (2), with both terms of its numerator squared: from `data` (flashes,
+    ...) and `targets` (flashes,) of bool to (...)."""
+    classes, mean = (data[targets], data[~targets]), data.mean(axis=0, dtype=np.float64)
+    between = sum((own.mean(axis=0, dtype=np.float64) - mean) ** 2 for own in classes)
+    within = sum(own.var(axis=0, ddof=min(1, len(own) - 1), dtype=np.float64) for own in classes)
+    return np.divide(between, within, out=np.zeros_like(mean), where=np.asarray(within) > 0)
+
+
 def _factors(mean: Array, spread: Array) -> Array:
     live = spread > _FLAT * np.abs(mean)
     if not live.any():

@@ -81,7 +81,9 @@ def load_model(path: str | Path) -> Model:
     with MODEL.opening(path), np.load(path, allow_pickle=False) as arrays:
         kind = _kind(header)
         stored: dict[str, Any] = header | dict(arrays) | {"features": Features.from_json(header)}
-        model = kind(**{f.name: stored[f.name] for f in fields(kind) if f.compare})
+        model = kind(
+            **{f.name: stored[f.name] for f in fields(kind) if f.compare and f.name in stored}
+        )
     return model.beside(Path(path).parent)
 
 

@@ -81,7 +81,8 @@ def networks_of(decoder, selections, n_folds):
         return []
     from p300flow.workflow.stages.train_network import train_network
 
-    plots.calibration_plots(TRAIN, selections, "p.npy", None, {"size": 8, "range_sd": 3}, None)
+    scale = {"size": 8, "range_sd": 3.75}
+    plots.calibration_plots(TRAIN, selections, "p.npy", None, scale, None, "auto")
     drawn = json.loads(Path("p.json").read_text())["channels"]
     parts = drawn if ARCHITECTURES[decoder].per_channel else ["all"]
     for part in parts:
@@ -94,9 +95,12 @@ def learnt(decoder, protocol, changed, folder):
     """All that the jobs of a study learn, and the scores of the character whose EEG stays."""
     everything, is_cv = subject(changed), protocol == "cv"
     fold, entry, n_folds = 2 * is_cv, DECODERS[decoder], 2
-    # The per-channel networks get one channel, for speed. The others must choose two.
-    budget = 1 if decoder in ARCHITECTURES else 2
-    keys = {"max_channels": budget, "include": ["E0"], "folds": 2, "top_hz": 4, "n_details": 1}
+    # One channel for speed where each has a network, and all where there is a reference to choose.
+    keys = {"max_channels": 2, "include": ["E0"], "folds": 2, "top_hz": 4, "n_details": 1}
+    if decoder in ARCHITECTURES and ARCHITECTURES[decoder].per_channel:
+        keys["max_channels"] = 1
+    elif entry.averages:
+        keys |= {"max_channels": 3, "include": ["E0", "E1", "E2"]}
     folder.mkdir()
     with chdir(folder):
         write_epochs(TRAIN, everything if is_cv else everything.select(range(3)))

@@ -67,7 +67,7 @@ def test_perseh_with_a_download_that_is_made_once(study, tmp_path):
         jobs = study.run(*files)
         assert (jobs["download"], jobs["unpack"]) == (1, 2) and "Cite: Blankertz" in study.output
         assert_each_published_figure_has_a_row(study, config)
-        assert study.table("accuracy").query("n_characters == 100").accuracy.item() > 0.9
+        assert study.table("accuracy").query("n_characters == 100").accuracy.min() > 0.9
         assert not study.run(*files, "-n")
         shutil.rmtree(study.folder / "results")
         assert {"epoch", "download", "unpack"} & set(study.run(*files, "-n", "-F")) == {"epoch"}
@@ -77,12 +77,15 @@ def test_perseh_with_a_download_that_is_made_once(study, tmp_path):
 def test_ail(study, tmp_path):
     write_public_set(tmp_path, "als", "A08")
     small = {"size": 8, "epochs": 1, "preprocessing": {"channels": ["PO8"]}}
+    levels = {"repetitions": [2]}
     with serving(tmp_path) as server:
         config, files = init(
             study,
             "ail",
             datasets={"als": {"mirror": server.address, "subjects": ["A08"]}},
-            decoder_settings=dict.fromkeys(["vgg16", "sv16", "msv16"], small),
+            decoder_settings=dict.fromkeys(["vgg16", "sv16", "msv16"], small | levels)
+            | {"hist": levels},
+            controls={"shuffled": {"subjects": []}},
             plots={"pngs": "none", "explain": []},
         )
         study.run(*files)

@@ -8,19 +8,20 @@ from typing import Any
 from p300flow.files.storage import Format
 
 KERNEL = 3
-
-NETWORKS = Format("networks", 1)
-
+NETWORKS = Format("networks", 2)
 Record = dict[str, Any]  # of one network
 
 
 @dataclass(frozen=True)
 class Architecture:
+    """The filters of each block of convolutions, and the units of each hidden dense layer."""
+
     filters: tuple[int, ...]
     dense: tuple[int, ...]
     per_channel: bool
 
     def n_parameters(self, size: int, n_planes: int) -> int:
+        """For plots of `size` pixels square, with `n_planes` channels."""
         side = -(-size // 2 ** len(self.filters))
         convolutions = pairwise((n_planes, *self.filters))
         dense = pairwise((side * side * self.filters[-1], *self.dense, 1))
@@ -37,10 +38,12 @@ ARCHITECTURES = {
 
 
 def read_networks(paths: Iterable[str], fold: int) -> list[Record]:
+    """From the files of `train_network` jobs; fold 0 is the saved model."""
     return [n for path in paths for n in NETWORKS.read_json(path)["networks"] if n["fold"] == fold]
 
 
 def table_rows(networks: list[Record]) -> dict[str, list[Record]]:
+    """Those of networks.tsv and learning_curves.tsv."""
     names = ("channel", "repetitions")
     facts = (*names, "n_parameters", "validation_loss", "validation_auc", "failed")
     return {

@@ -19,16 +19,15 @@ from p300flow.errors import InputError
 from p300flow.files.storage import atomic
 from p300flow.study.settings.networks import PaperNetworkKeys
 
-_BATCH = 16
-
 logger = logging.getLogger(__name__)
 
+_BATCH = 16  # plots scored at a time
 _WORTH_COMPILING = 5_000_000  # weights; XLA then updates them in a third of the time
 _CONSTANT = 1e-4  # the range of the sigmoid's outputs below which it tells nothing apart
 
 
 def build(architecture: str, size: int, n_planes: int, dropout: float = 0.0) -> keras.Model:
-    """Takes (plots, size, size, planes) of 0 to 255."""
+    """An untrained network of `ARCHITECTURES`. It takes (plots, size, size, planes) of 0 to 255."""
     sizes, layers = ARCHITECTURES[architecture], keras.layers
     stack = [
         keras.Input((size, size, n_planes), name="plots"),
@@ -97,7 +96,7 @@ def save(network: keras.Model, path: Path) -> None:
 class Examples:
     """Some plots of a tensor, which stays on the disk."""
 
-    images: Array  # (plots, planes, height, width)
+    images: Any  # (plots, planes, height, width), or what can be indexed as that
     places: Array
     planes: list[int]
     targets: Array  # of those places

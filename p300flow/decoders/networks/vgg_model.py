@@ -18,6 +18,7 @@ from p300flow.decoders.model import FAILED
 from p300flow.decoders.networks.record import ARCHITECTURES, Record, table_rows
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.model import AverageModel
+from p300flow.decoders.plots.reference import REFERENCES, referenced
 from p300flow.errors import InputError
 from p300flow.files.storage import atomic, sha256
 from p300flow.recordings.epochs import Epochs
@@ -52,6 +53,8 @@ class FoldNetworks(AverageModel):
 
 @dataclass(frozen=True, kw_only=True)
 class PlotNetworks(AverageModel):
+    """Saved networks, which look at plots of `size` pixels and `range_sd`."""
+
     kind = "plot_networks"
     architecture: str
     size: int
@@ -100,7 +103,9 @@ class PlotNetworks(AverageModel):
     def plots(self, waves: Array, channel: str | None) -> Array:
         """What one network sees of (averages, channels, times)."""
         planes = [self.features.channels.index(channel)] if channel else slice(None)
-        return Canvas.square(self.size, self.range_sd).draw(waves[:, planes])
+        return Canvas.square(self.size, self.range_sd).draw(
+            referenced(waves, self.reference)[:, planes]
+        )
 
     def _score(self, waves: Array, count: int, channel: str | None) -> Array:
         if (score := self.scorer(count, channel)) is None:
@@ -148,6 +153,7 @@ def best_channel(networks: list[Record]) -> str | None:
 
 
 def failures(networks: list[Record]) -> list[str]:
+    """A warning for each network that has collapsed."""
     return [
         f"the network of {network['channel'] or 'all channels'} at {network['repetitions']} "
         "repetitions failed: it gives every plot the same output, and spells nothing. If the "
@@ -173,8 +179,8 @@ class TrainedNetworks(Decoder):
         channels = ", one channel at a time" if sizes.per_channel else " of all channels together"
         return Description(
             f"a {len(sizes.filters)}-block convolutional network on {keys.size} x {keys.size} "
-            f"plots of averaged epochs{channels}, trained by Adam at a rate of "
-            f"{keys.learning_rate:g} for at most {keys.epochs} passes @ail",
+            f"plots of averaged epochs{REFERENCES[keys.reference]}{channels}, trained by Adam "
+            f"at a rate of {keys.learning_rate:g} for at most {keys.epochs} passes @ail",
             PAPERS,
         )
 
@@ -194,6 +200,7 @@ class TrainedNetworks(Decoder):
             },
             "repetitions": sorted({network["repetitions"] for network in networks}),
             "channel": best_channel(networks),
+            "reference": networks[0].get("reference", "recorded"),
         }
         if folder is None:
             return FoldNetworks(**shared, networks=networks)

@@ -2,4 +2,4 @@
 
 from p300flow.files.storage import Format
 
-PLOTS = Format("plots", 1)
+PLOTS = Format("plots", 2)

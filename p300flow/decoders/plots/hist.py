@@ -20,6 +20,7 @@ from p300flow.decoders.plots.averages import (
 )
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.model import AverageModel
+from p300flow.decoders.plots.reference import REFERENCES, chosen_reference, referenced
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 from p300flow.study.settings.networks import HistKeys
@@ -66,12 +67,12 @@ def histograms(images: Array, centre: tuple[int, int], side: int) -> Array:
 
 
 def descriptors(images: Array, centre: tuple[int, int], side: int) -> Array:
-    """(images, 128), from -1 to 1."""
+    """The `histograms`, capped and scaled as SIFT's are: (images, 128), from -1 to 1."""
     flat = histograms(images, centre, side).reshape(len(images), _CELLS**2 * _ORIENTATIONS)
     return 2 * _unit(np.minimum(_unit(flat), _CAP)) - 1
 
 
-def cosine_distances(these: Array, those: Array) -> Array:
+def _cosine_distances(these: Array, those: Array) -> Array:
     return 1 - _unit(these) @ _unit(those).T
 
 
@@ -92,6 +93,8 @@ def closeness(distances: Array, neighbours: int) -> Array:
 
 @dataclass(frozen=True, kw_only=True)
 class HistModel(AverageModel):
+    """The descriptors of the calibration targets' plots."""
+
     kind = "hist"
     settings: dict[str, Any]
     templates: Array  # (channels, templates, 128)
@@ -105,9 +108,11 @@ class HistModel(AverageModel):
         place, settings = self.features.channels.index(str(channel)), HistKeys(**self.settings)
         if self.failed[place, self.repetitions.index(count)]:
             return np.full(len(waves), FAILED)
-        own = _described(waves[:, place], self.features.times_s, settings)
+        own = _described(
+            referenced(waves, self.reference)[:, place], self.features.times_s, settings
+        )
         templates = self.templates[place, self.template_counts == count]
-        return closeness(cosine_distances(own, templates), settings.neighbours)
+        return closeness(_cosine_distances(own, templates), settings.neighbours)
 
 
 class Hist(Decoder):
@@ -118,7 +123,8 @@ class Hist(Decoder):
 
     def describe(self) -> Description:
         return Description(
-            "histograms of the gradient orientations in plots of averaged epochs, matched to their "
+            "histograms of the gradient orientations in plots of averaged epochs"
+            f"{REFERENCES[self.settings.reference]}, matched to their "
             f"{self.settings.neighbours} nearest templates @ramele",
             _SOURCES,
         )
@@ -127,7 +133,7 @@ class Hist(Decoder):
         """Each character against the templates of the others; NaN if all plots look alike."""
         if not np.ptp(described, axis=0).any():
             return np.nan
-        distances = cosine_distances(described, described[is_template])
+        distances = _cosine_distances(described, described[is_template])
         same = index["character"][:, None] == index["character"][is_template]
         distances[same] = np.inf
         neighbours = min(self.settings.neighbours, int((~same).sum(axis=1).min()))
@@ -142,14 +148,13 @@ class Hist(Decoder):
             )
 
     def fit_model(self, epochs: Epochs) -> HistModel:
-        settings, channels, times_s = (
-            self.settings,
-            epochs.features.channels,
-            epochs.features.times_s,
-        )
+        settings, channels = self.settings, epochs.features.channels
+        times_s, targets = epochs.features.times_s, epochs.schedule.flashes["target"]
         self._check_patch(times_s)
         counts = counts_to_train(epochs.schedule, settings.repetitions)
         index, waves = clean_averages(epochs, counts, settings.limit_uv)
+        reference = chosen_reference(settings.reference, epochs.data, targets)
+        waves = referenced(waves, reference)
         is_template = trained_on(index, settings.blocks) & (index["target"] == 1)
         for count in counts:
             characters_to_learn_from(index, count)
@@ -177,6 +182,7 @@ class Hist(Decoder):
                 "failures": failures,
             },
             repetitions=counts,
+            reference=reference,
             channel=channels[merits.argmax()],
             settings=settings.model_dump(mode="json"),
             templates=np.array(templates),

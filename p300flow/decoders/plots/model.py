@@ -22,7 +22,14 @@ def from_averages(
     values: Mapping[str | None, Array],
     channel: str | None,
 ) -> Scores:
-    """`values` holds a score for each entry of `index`, by channel, or under None for all."""
+    """Arrange the scores of averages by block. A character that is too short gets FAILED.
+
+    Args:
+        counts: The numbers of repetitions that were averaged.
+        index: (averages,) of dtype AVERAGE.
+        values: (averages,) by channel, or under None for all channels together.
+        channel: The key of `values` that decides.
+    """
     rows = np.searchsorted([one.number for one in schedule.characters], index["character"])
     most = max(int(schedule.repetitions.max()), min(counts))
     too_short = schedule.repetitions < min(counts)
@@ -74,6 +81,7 @@ class AverageModel(Model):
 
     repetitions: list[int]
     channel: str | None  # the one chosen on calibration characters; None if all are seen together
+    reference: str = "recorded"  # as for `referenced`; the only one in version 1
 
     @property
     def counts(self) -> list[int]:

@@ -10,6 +10,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.plots.averages import AVERAGE, clean_averages, unimproved
 from p300flow.decoders.plots.header import PLOTS
 from p300flow.decoders.plots.lines import Canvas
+from p300flow.decoders.plots.reference import referenced
 from p300flow.files.storage import atomic
 from p300flow.files.tsv import read_tsv, write_tsv
 from p300flow.paradigm.layout import UNKNOWN, Layout
@@ -42,8 +43,16 @@ def write_plots(
     counts: list[int],
     canvas: Canvas,
     limit_uv: float | None = None,
+    reference: str = "recorded",
 ) -> list[str]:
-    """Write the NPY file at `path` plot by plot, to spare memory. Return the warnings."""
+    """Write the NPY file at `path` plot by plot, to spare memory. Return the warnings.
+
+    Args:
+        picks: The places of the channels to draw.
+        counts: The numbers of repetitions to average.
+        limit_uv: As for `clean_averages`.
+        reference: As for `referenced`, among the picked channels.
+    """
     features = replace(epochs.features, channels=[epochs.features.channels[p] for p in picks])
     epochs = replace(epochs, data=epochs.data[:, picks], features=features)
     index, waves = clean_averages(epochs, counts, limit_uv)
@@ -51,7 +60,7 @@ def write_plots(
     with atomic(path) as scratch, scratch.open("wb") as file:
         layout = {"descr": "|u1", "fortran_order": False, "shape": shape}
         np.lib.format.write_array_header_1_0(file, layout)
-        for wave in waves:
+        for wave in referenced(waves, reference):
             file.write(canvas.draw(wave).tobytes())
     rows = index_rows(index, epochs.schedule.layout)
     write_tsv(Path(path).with_suffix(".tsv"), _COLUMNS.split(), rows)
@@ -62,6 +71,7 @@ def write_plots(
         "repetitions": counts,
         "canvas": asdict(canvas),
         "limit_uv": limit_uv,
+        "reference": reference,
         "layout": asdict(epochs.schedule.layout),
         "simulated": epochs.simulated,
         "warnings": warnings,
@@ -72,13 +82,16 @@ def write_plots(
 
 @dataclass(frozen=True)
 class PlotTensor:
+    """The three files of `write_plots`."""
+
     images: Array  # uint8 (plots, channels, height, width), mapped from the disk
     index: Array  # of dtype AVERAGE
     header: dict[str, Any]
 
 
 def read_plots(path: str | Path) -> PlotTensor:
-    header = PLOTS.read_json(Path(path).with_suffix(".json"))
+    """From the path of the NPY file. Version 1 drew every channel as recorded."""
+    header = {"reference": "recorded"} | PLOTS.read_json(Path(path).with_suffix(".json"))
     with PLOTS.opening(path):
         offsets = Layout.from_json(header["layout"]).offsets
         averages = [

@@ -1,4 +1,4 @@
-"""F-scores, wavelet coefficients, and the paper's validation on averages of a few repetitions."""
+"""Wavelet coefficients, and the paper's validation on averages of a few repetitions."""
 
 import warnings
 from dataclasses import dataclass
@@ -7,23 +7,20 @@ import numpy as np
 import pywt
 
 from p300flow.arrays import Array
-from p300flow.decoders.discriminants import Moments
+from p300flow.decoders.discriminants import Moments, f_scores
 from p300flow.errors import InputError
 from p300flow.paradigm.schedule import Schedule, character_folds
-
-
-def f_scores(data: Array, targets: Array) -> Array:
-    """Equation (2), with both terms of its numerator squared, along the first axis."""
-    classes, mean = (data[targets], data[~targets]), data.mean(axis=0, dtype=np.float64)
-    between = sum((own.mean(axis=0, dtype=np.float64) - mean) ** 2 for own in classes)
-    within = sum(own.var(axis=0, ddof=min(1, len(own) - 1), dtype=np.float64) for own in classes)
-    return np.divide(between, within, out=np.zeros_like(mean), where=np.asarray(within) > 0)
 
 
 def wavelet_basis(n_times: int, rate: float, wavelet: str, top_hz: float, n_details: int) -> Array:
     """The (times, coefficients) that give the approximation and details from 0 to about `top_hz`.
 
     At 240 Hz and with two details these are the paper's A5, D5 and D4.
+
+    Args:
+        rate: Of the epochs, in Hz.
+        wavelet: By PyWavelets' name.
+        n_details: The bands of details beside the approximation.
     """
     above = max(0, round(np.log2(rate / 2 / top_hz)))
     with warnings.catch_warnings():
@@ -34,6 +31,8 @@ def wavelet_basis(n_times: int, rate: float, wavelet: str, top_hz: float, n_deta
 
 @dataclass(frozen=True)
 class Fold:
+    """One fold of the validation, on averages: (averages, features) and (averages,) of bool."""
+
     training: Moments
     f_scores: Array  # of the training features
     features: Array  # held out, less the point midway between the training classes
@@ -69,7 +68,8 @@ def _kinds(schedule: Schedule) -> Array:
 def validation_folds(
     features: Array, schedule: Schedule, n_folds: int, n_averaged: int
 ) -> list[Fold]:
-    """`features` is (flashes, features). One character alone is split by its repetitions."""
+    """Folds of whole characters, on averages of `n_averaged` repetitions of `features` (flashes,
+    features). One character alone is split by its repetitions."""
     flashes, alone = schedule.flashes, len(schedule.characters) == 1
     count = max(1, min(n_averaged, schedule.repetitions.min() // (2 if alone else 1)))
     keys = np.stack([schedule.rows, flashes["repetition"] // count, _kinds(schedule)], axis=1)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.decoders.discriminants import channel_scales
+from p300flow.decoders.discriminants import channel_scales, f_scores
 from p300flow.decoders.wavelets.features import (
     Fold,
     best,
-    f_scores,
     validation_folds,
     wavelet_basis,
 )
@@ -26,6 +25,8 @@ _CORRELATION_SAMPLES = 200_000
 
 @dataclass(frozen=True)
 class Step:
+    """The best channels of one count, as places among those that were searched."""
+
     channels: list[int]
     merit: Array  # the validation score, and its tie-breaker
 
@@ -101,6 +102,7 @@ def _component_scores(
 
 
 def wavelet_folds(epochs: Epochs, channels: list[int], settings: ChannelSelection) -> list[Fold]:
+    """The validation of the channels at these places, with features channel by channel."""
     mean, scale = channel_scales(epochs.data)
     basis = wavelet_basis(
         epochs.data.shape[2],

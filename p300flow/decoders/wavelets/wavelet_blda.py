@@ -8,13 +8,12 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import PAPERS, Description
-from p300flow.decoders.discriminants import Moments, bayesian_ridge
+from p300flow.decoders.discriminants import Moments, bayesian_ridge, f_scores
 from p300flow.decoders.linear.blda import HOFFMANN
 from p300flow.decoders.model import Hyperplane
 from p300flow.decoders.wavelets.features import (
     Fold,
     best,
-    f_scores,
     validation_folds,
     wavelet_basis,
 )
@@ -67,8 +66,9 @@ class WaveletBLDA(LinearDecoder):
         self.n_averaged = n_averaged
 
     def describe(self) -> Description:
+        which = "the strongest" if any(self.drop_shares) else "all"
         return Description(
-            f"Bayesian linear discriminant analysis @hoffmann of {self.wavelet} wavelet "
+            f"Bayesian linear discriminant analysis @hoffmann of {which} {self.wavelet} wavelet "
             f"coefficients up to about {self.top_hz:g} Hz @perseh",
             HOFFMANN | PAPERS,
         )

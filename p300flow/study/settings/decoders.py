@@ -53,8 +53,11 @@ class SwldaSettings(DecoderSettings):
         return self
 
 
-class WaveletSettings(WaveletKeys, DecoderSettings):
+class WholeWaveletSettings(WaveletKeys, DecoderSettings):
     select_channels: bool = Field(True, description="Use the channels of `channel_selection`.")
+
+
+class WaveletSettings(WholeWaveletSettings):
     drop_shares: list[Annotated[float, Field(ge=0, lt=1)]] = Field(
         [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6],
         min_length=1,
@@ -126,6 +129,7 @@ class DecoderEntry:
 
 
 _IN = "p300flow.decoders."
+_WAVELETS = _IN + "wavelets.wavelet_blda:WaveletBLDA"
 _FINE = {"band_hz": (0.5, 16.0), "rate_hz": 40.0}
 _AUTO = {"rate_hz": 32.0}
 
@@ -143,8 +147,9 @@ DECODERS = {
     "msvm": DecoderEntry(_IN + "linear.svm:MSVM", MsvmSettings, needs_levels=True),
     "blda": DecoderEntry(_IN + "linear.blda:BLDA", BldaSettings),
     "swlda": DecoderEntry(_IN + "linear.swlda:SWLDA", SwldaSettings),
-    "wavelet_blda": DecoderEntry(
-        _IN + "wavelets.wavelet_blda:WaveletBLDA", WaveletSettings, {}, PAPERS_PREPROCESSING
+    "wavelet_blda": DecoderEntry(_WAVELETS, WaveletSettings, {}, PAPERS_PREPROCESSING),
+    "wavelet_blda_all": DecoderEntry(
+        _WAVELETS, WholeWaveletSettings, {"drop_shares": [0]}, PAPERS_PREPROCESSING
     ),
     "vgg16": _paper_network("vgg16", NetworkSettings),
     "sv16": _paper_network("sv16", NetworkSettings),

@@ -38,6 +38,11 @@ class AverageKeys(Settings):
     blocks: Literal["all", "first"] = Field(
         "all", description="Train on every disjoint block of repetitions, or only on the first."
     )
+    reference: Literal["auto", "recorded", "average"] = Field(
+        "auto",
+        description="Plot each channel as `recorded`, which the papers do, or less the `average` "
+        "of the channels. `auto` takes the one that shows the calibration's targets better.",
+    )
 
     @field_validator("repetitions", mode="before")
     @classmethod

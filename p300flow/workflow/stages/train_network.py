@@ -2,6 +2,7 @@
 
 import logging
 import zlib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,9 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.networks.record import ARCHITECTURES, NETWORKS
 from p300flow.decoders.networks.vgg import Examples, Scorer, save, train
-from p300flow.decoders.plots.averages import characters_to_learn_from, trained_on
+from p300flow.decoders.plots.averages import averages_of, characters_to_learn_from, trained_on
+from p300flow.decoders.plots.lines import Canvas
+from p300flow.decoders.plots.reference import chosen_reference, referenced
 from p300flow.decoders.plots.tensors import PlotTensor, read_plots
 from p300flow.decoders.protocols import (
     characters_key,
@@ -18,6 +21,7 @@ from p300flow.decoders.protocols import (
     outer_folds,
     read_selections,
 )
+from p300flow.decoders.training import with_channels
 from p300flow.errors import located
 from p300flow.files.storage import sha256
 from p300flow.recordings.epochs import Epochs, read_epochs
@@ -31,8 +35,33 @@ def _of(index: Array, epochs: Epochs) -> Array:
     return np.isin(index["character"], [one.number for one in epochs.schedule.characters])
 
 
-def _examples(plots: PlotTensor, mask: Array, planes: list[int]) -> Examples:
-    return Examples(plots.images, np.flatnonzero(mask), planes, plots.index["target"][mask] == 1)
+@dataclass(frozen=True)
+class _Drawn:
+    """Stands for a tensor, and draws only the plots that are asked for."""
+
+    waves: Array
+    canvas: Canvas
+
+    def __getitem__(self, which: Any) -> Array:
+        return self.canvas.draw(self.waves[which])
+
+
+def _images(
+    plots: PlotTensor, epochs: Epochs, channels: list[str], reference: str
+) -> tuple[Any, list[str]]:
+    """The plots that one fold sees, and their channels. The tensor serves unless the fold has
+    chosen another reference, or other channels to take the average of."""
+    header = plots.header
+    if reference == header["reference"] and (
+        reference == "recorded" or channels == header["channels"]
+    ):
+        return plots.images, header["channels"]
+    waves = averages_of(with_channels(epochs, channels), header["repetitions"])[1]
+    return _Drawn(referenced(waves, reference), Canvas(**header["canvas"])), channels
+
+
+def _examples(images: Any, index: Array, mask: Array, planes: list[int]) -> Examples:
+    return Examples(images, np.flatnonzero(mask), planes, index["target"][mask] == 1)
 
 
 def _split(index: Array, calibration: Epochs, count: int, keys: PaperNetworkKeys) -> list[Array]:
@@ -73,10 +102,16 @@ def train_network(
     folder.mkdir(parents=True, exist_ok=True)
     for fold, calibration, held_out in folds:
         allowed = selected[characters_key(calibration)] if selections else names
-        planes = [names.index(name) for name in allowed if channel in (name, None)]
+        seen, targets = (
+            with_channels(calibration, allowed).data,
+            calibration.schedule.flashes["target"],
+        )
+        reference = chosen_reference(keys.reference, seen, targets)
+        images, drawn = _images(plots, everything, allowed, reference)
+        planes = [drawn.index(name) for name in allowed if channel in (name, None)]
         for count in plots.header["repetitions"] if planes else ():
             masks = _split(index, calibration, count, keys)
-            training, validation = (_examples(plots, mask, planes) for mask in masks)
+            training, validation = (_examples(images, index, mask, planes) for mask in masks)
             message = "Fold %d, %d repetitions: %d plots to train on, %d to validate on."
             logger.info(message, fold, count, len(training), len(validation))
             own_seed = zlib.crc32(f"{seed} {channel} {count} {fold}".encode()) >> 1
@@ -86,6 +121,7 @@ def train_network(
                 found |= {"file": "/".join(path.parts[-3:]), "sha256": sha256(path)}
             elif not found["failed"]:
                 mask = _of(index, held_out) & (index["count"] == count)
-                found["held_out"] = Scorer(network)(_examples(plots, mask, planes)).tolist()
-            records.append({"fold": fold, "channel": channel, "repetitions": count} | found)
+                found["held_out"] = Scorer(network)(_examples(images, index, mask, planes)).tolist()
+            which = {"fold": fold, "channel": channel, "repetitions": count, "reference": reference}
+            records.append(which | found)
     NETWORKS.write_json(record, {"networks": records}, indent=None)
