@@ -95,7 +95,7 @@ class Layout:
 
     @property
     def is_unnamed(self) -> bool:
-        return self == self.unnamed(self.sizes)
+        return self.has_levels and self == self.unnamed(self.sizes)
 
     @property
     def shape(self) -> str:

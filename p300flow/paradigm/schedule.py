@@ -119,11 +119,24 @@ class Schedule:
         edges = np.searchsorted(self.rows, np.arange(len(self.characters) + 1)).tolist()
         return [slice(start, stop) for start, stop in pairwise(edges)]
 
+    def repetition_sums(self, values: Array) -> Array:
+        """Add up `values` (flashes,) into (characters, repetitions, averages)."""
+        flash, average = np.nonzero(self.averaged_in)
+        repetitions = self.flashes["repetition"]
+        shape = (len(self.characters), repetitions.max(initial=0) + 1, self.averaged_in.shape[1])
+        places = np.ravel_multi_index((self.rows[flash], repetitions[flash], average), shape)
+        return np.bincount(places, values[flash], int(np.prod(shape))).reshape(shape)
+
+    @cached_property
+    def _counts(self) -> Array:
+        return self.repetition_sums(np.ones(len(self.flashes)))
+
     def block_sums(self, block: Block, values: Array | None = None) -> Array:
         """Add up `values` (flashes, ...) over a block, into (characters, averages, ...).
         With no values, count the flashes."""
         (first, count), repetitions = block, self.flashes["repetition"]
-        values = np.ones(len(repetitions)) if values is None else values
+        if values is None:
+            return self._counts[:, first : first + count].sum(axis=1)
         inside = np.flatnonzero((repetitions >= first) & (repetitions < first + count))
         parts = np.split(inside, np.searchsorted(inside, [span.start for span in self.spans[1:]]))
         return np.array([np.tensordot(self.averaged_in[at].T * 1.0, values[at], 1) for at in parts])
@@ -135,6 +148,7 @@ class Schedule:
 
     @cached_property
     def repetitions(self) -> Array:
+        """Of each character."""
         return np.array([character.repetitions for character in self.characters])
 
     @cached_property
@@ -186,6 +200,7 @@ class Schedule:
         return np.flatnonzero(np.isin(numbers[self.truth != IDLE][owners], own)).tolist()
 
     def to_json(self) -> dict[str, Any]:
+        """All but the flashes, for the header of a file."""
         return {
             "layout": asdict(self.layout),
             "characters": [asdict(character) for character in self.characters],
@@ -193,6 +208,7 @@ class Schedule:
         }
 
     def to_columns(self) -> dict[str, Array]:
+        """The flashes as files have them, counted from 1."""
         columns = {name: self.flashes[name] for name in FLASH.names or ()}
         columns |= {name: columns[name] + 1 for name in _COUNTED}
         return columns | {"lit": self.lit.astype(np.uint8)}

@@ -1,7 +1,7 @@
 """Fit a decision on calibration scores, and keep it as a JSON file beside its decoder."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 from p300flow.decoders.scores import Scores
 from p300flow.files.storage import Format
 from p300flow.paradigm.layout import Layout
-from p300flow.spelling.decisions import Decision
+from p300flow.spelling.decisions import Decision, remembered
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import (
     NOTICE,
@@ -72,7 +72,9 @@ def calibrated_decision(
     is_defined = is_defined and not np.isnan(folds[0].values).any()
     fit = resolve_name(calibrator)
     fits: dict[int, dict[str, Any]] = {
-        fold: fit(own if entry.learns_idle else own.of_known_text(), **arguments)
+        fold: fit(
+            own if entry.learns_idle else remembered(own, "known", own.of_known_text), **arguments
+        )
         if is_defined
         else {}
         for fold, own in folds.items()
@@ -88,12 +90,23 @@ def fits_of(stored: dict[str, Any]) -> dict[int, dict[str, Any]]:
     return {0: stored} | {int(fold): fit for fold, fit in stored["folds"].items()}
 
 
+@lru_cache(2)  # a study's subjects have the same
+def _prior(words: tuple[tuple[str, float], ...], floor: float, layout: Layout) -> LanguagePrior:
+    return LanguagePrior(dict(words), layout, floor)
+
+
+def write_decision(path: str | Path, stored: dict[str, Any], decoder_sha256: str) -> None:
+    """Stamped with its decoder's file. Indenting a vocabulary would take longer than the fit."""
+    indent = None if "vocabulary" in stored else 1
+    DECISION.write_json(path, stored | {"decoder_sha256": decoder_sha256}, indent)
+
+
 def decisions_of(rule: str, stored: dict[str, Any]) -> dict[int, Decision]:
     """The decision of each fold. `rule` comes from the registry, never from the file."""
     shared = {}
     if vocabulary := stored.get("vocabulary"):
-        floor = stored["language_floor"]
-        shared["prior_for"] = cache(lambda layout: LanguagePrior(vocabulary, layout, floor))
+        words, floor = tuple(vocabulary.items()), stored["language_floor"]
+        shared["prior_for"] = cache(partial(_prior, words, floor))
     return {
         fold: resolve_name(rule)(**fit["parameters"], **shared)
         for fold, fit in fits_of(stored).items()

@@ -1,8 +1,10 @@
 """The two kinds of decision, how evidence picks a cell, and the classic averages."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,23 +15,44 @@ from p300flow.paradigm.layout import UNKNOWN
 from p300flow.paradigm.schedule import Block, Character, Schedule
 
 _TIE = 1e-10  # relative: what rounding can leave between equal sums
+_Result = TypeVar("_Result")
+
+
+def remembered(scores: Scores, key: Hashable, work: Callable[[], _Result]) -> _Result:
+    """What `work` makes of `scores`. It is kept with them under `key`, as a cached property is,
+    for every decision and block that needs it."""
+    known = vars(scores).setdefault("_remembered", {})
+    if key not in known:
+        known[key] = work()
+    return known[key]
+
+
+@lru_cache(4096)
+def _lots(seed: int, tie_key: int, count: int) -> Array:
+    return np.random.default_rng([seed, tie_key]).random(count)
+
+
+def best_cells(totals: Array, characters: Sequence[Character], seed: int) -> Array:
+    """The cell with the largest of each character's `totals`, which are (characters, cells).
+    A tie is drawn by lot, so that it favours no cell."""
+    margin = _TIE * np.abs(totals).max(axis=1, where=np.isfinite(totals), initial=0)
+    tied = totals >= (totals.max(axis=1) - margin)[:, None]
+    cells = tied.argmax(axis=1)
+    for row in (tied.sum(axis=1) > 1).nonzero()[0]:
+        cells[row] = (tied[row] * _lots(seed, characters[row].tie_key, tied.shape[1])).argmax()
+    return cells
 
 
 def best_cell(totals: Array, character: Character, seed: int) -> int:
-    """The cell with the largest total. A tie is drawn by lot, so that it favours no cell."""
-    margin = _TIE * np.abs(totals[np.isfinite(totals)]).max()
-    tied = np.flatnonzero(totals >= totals.max() - margin)
-    if len(tied) == 1:
-        return int(tied[0])
-    lots = np.random.default_rng([seed, character.tie_key]).random(len(totals))
-    return int(tied[lots[tied].argmax()])
+    """As `best_cells`, for one character's (cells,)."""
+    return int(best_cells(totals[None], [character], seed)[0])
 
 
 def _cell_totals(schedule: Schedule, block: Block, means: Array) -> Array:
     """From the mean scores of a block, (characters, averages), to (characters, cells)."""
     layout, unseen = schedule.layout, np.isnan(means)
     if layout.has_levels:
-        for level in layout.slices:
+        for level in layout.slices if unseen.any() else ():
             # A stimulus that was never seen stands with the mean of its rivals.
             seen = np.maximum((~unseen[:, level]).sum(axis=1, keepdims=True), 1)
             rivals = np.nansum(means[:, level], axis=1, keepdims=True) / seen
@@ -52,6 +75,8 @@ class Selection:
 
 
 class Decision(ABC):
+    """From a decoder's scores to characters."""
+
     @abstractmethod
     def select(self, scores: Scores, seed: int) -> list[Selection]:
         """Decide each character."""
@@ -71,8 +96,7 @@ class FixedDecision(Decision):
     def cells(self, scores: Scores, block: Block, seed: int) -> Array:
         """The cell that each character's `block` points to."""
         totals = _cell_totals(scores.schedule, block, self.evidence(scores, block).astype(float))
-        pairs = zip(totals, scores.schedule.characters, strict=True)
-        return np.array([best_cell(totals, character, seed) for totals, character in pairs])
+        return best_cells(totals, scores.schedule.characters, seed)
 
     def select(self, scores: Scores, seed: int) -> list[Selection]:
         usable = self.counts(scores)
@@ -100,8 +124,9 @@ class ScoreAverage(FixedDecision):
     """`dv_avg`: score each flash, then average."""
 
     def evidence(self, scores: Scores, block: Block) -> Array:
-        counts = scores.schedule.block_sums(block)
-        return scores.schedule.block_sums(block, scores.values) / np.where(counts, counts, np.nan)
+        schedule, counts = scores.schedule, scores.schedule.block_sums(block)
+        sums = remembered(scores, "sums", lambda: schedule.repetition_sums(scores.values))
+        return sums[:, block[0] : sum(block)].sum(axis=1) / np.where(counts, counts, np.nan)
 
 
 class EpochAverage(FixedDecision):

@@ -20,8 +20,8 @@ from p300flow.spelling.decisions import (
     EpochAverage,
     FixedDecision,
     Selection,
-    StoppingDecision,
 )
+from p300flow.spelling.posterior import PosteriorStop
 
 Row = dict[str, Any]
 
@@ -46,11 +46,17 @@ def _mean(values: Array) -> float:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Each fold is decided by what was fitted for it; the characters are then pooled."""
+    """Each fold is decided by what was fitted for it; the characters are then pooled.
+
+    Attributes:
+        pause_s: Between characters, if it is known.
+        idle: For each fold, what finds the idle stretches among any decision's selections.
+    """
 
     folds: Mapping[int, Scores]
     pause_s: float | None
     seed: int
+    idle: Mapping[int, PosteriorStop] | None = None
 
     @cached_property
     def _characters(self) -> list[Character]:
@@ -100,11 +106,25 @@ class Evaluation:
         }
 
     def _select(self, decisions: Mapping[int, Decision]) -> list[Selection]:
-        return [
-            selection
-            for fold, scores in self.folds.items()
-            for selection in decisions[fold].select(scores, self.seed)
-        ]
+        selections = []
+        for fold, scores in self.folds.items():
+            own = decisions[fold].select(scores, self.seed)
+            if self.idle and not isinstance(decisions[fold], PosteriorStop):
+                own = self.idle[fold].silenced(scores, own)
+            selections += own
+        return selections
+
+    def _idle_row(self, selections: list[Selection]) -> Row:
+        cells = np.array([selection.cell for selection in selections])
+        idle, attended = self._truth == IDLE, self._truth >= 0
+        counts = {
+            "n_idle": idle,
+            "n_silent": idle & (cells == IDLE),
+            "n_characters": attended,
+            "n_missed": attended & (cells == IDLE),
+            "n_right": attended & self._right(cells),
+        }
+        return {name: int(own.sum()) for name, own in counts.items()}
 
     def _accuracy_rows(self, decisions: Mapping[int, FixedDecision]) -> Iterator[Row]:
         shown = np.array([character.repetitions for character in self._characters])
@@ -127,20 +147,24 @@ class Evaluation:
                 "block_accuracy": _mean(np.concatenate(in_blocks)),
             }
 
-    def _threshold_rows(self, decisions: Mapping[int, StoppingDecision]) -> Iterator[Row]:
+    def threshold_rows(self, decisions: Mapping[int, Any]) -> list[Row]:
+        """For each threshold that the stopping decisions of all folds offer."""
         variants = {fold: decision.by_threshold() for fold, decision in decisions.items()}
-        for threshold in next(iter(variants.values())):
+        rows = []
+        for threshold in sorted(set.intersection(*map(set, variants.values()))):
             selections = self._select({fold: own[threshold] for fold, own in variants.items()})
             confidence = np.array([selection.confidence for selection in selections])
-            stopped = confidence >= threshold
+            stopped = (confidence >= threshold) & [own.cell != IDLE for own in selections]
             checked = stopped & (self._truth >= 0)
             stopped = checked if np.any(self._truth >= 0) else stopped
-            yield self._speed(selections) | {
+            row = {
                 "threshold": threshold,
                 "n_stopped": int(stopped.sum()),
                 "accuracy_stopped": _mean(self._right([s.cell for s in selections])[checked]),
                 "confidence_stopped": _mean(confidence[stopped]),
             }
+            rows.append(self._speed(selections) | row)
+        return rows
 
     def rows(self, decisions: Mapping[int, Any]) -> dict[str, list[Row]]:
         """The rows of each table, for one decision as fitted in each fold."""
@@ -163,13 +187,15 @@ class Evaluation:
                 for place, character in enumerate(self._characters)
             ],
         }
+        if self.idle:
+            tables["idle"] = [self._idle_row(selections)]
         if isinstance(next(iter(decisions.values())), FixedDecision):
             return tables | {"accuracy": list(self._accuracy_rows(decisions))}
         speed = self._speed(selections)
         full = self._speed(self._select({f: d.without_stopping() for f, d in decisions.items()}))
         speed["itr_gain"] = speed["itr"] - full["itr"]
         speed["accuracy_loss"] = full["accuracy"] - speed["accuracy"]
-        return tables | {"stopping": [speed], "thresholds": list(self._threshold_rows(decisions))}
+        return tables | {"stopping": [speed], "thresholds": self.threshold_rows(decisions)}
 
     def auc_row(self) -> Row:
         """Folds have models, and so scales, of their own: their AUCs are averaged by size."""
@@ -187,7 +213,9 @@ class Evaluation:
 
 def _rows(evaluation: Evaluation, averages: Mapping[int, Mapping[Block, Array]]) -> list[Row]:
     folds = {fold: replace(own, averages=averages[fold]) for fold, own in evaluation.folds.items()}
-    rows = replace(evaluation, folds=folds).rows(dict.fromkeys(folds, EpochAverage()))["accuracy"]
+    rows = replace(evaluation, folds=folds, idle=None).rows(dict.fromkeys(folds, EpochAverage()))[
+        "accuracy"
+    ]
     for row in rows:
         block = (0, row["repetitions"])
         grids = [own[block] for own in averages.values() if block in own]

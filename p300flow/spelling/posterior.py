@@ -1,7 +1,7 @@
 """`posterior_stop`: add up evidence flash by flash, and stop when one symbol is likely enough."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import IDLE, Layout
 from p300flow.paradigm.schedule import Character, Schedule
-from p300flow.spelling.decisions import Selection, StoppingDecision, best_cell
+from p300flow.spelling.decisions import Selection, StoppingDecision, best_cell, remembered
 from p300flow.spelling.likelihood import Likelihood, softmax
 from p300flow.spelling.thresholds import THRESHOLDS, USUAL_PAUSE_S, tradeoffs
 
@@ -150,8 +150,6 @@ class PosteriorStop(StoppingDecision):
     prior_for: Callable[[Layout], Prior] | None = None
     idle: bool = False
     idle_prior: float = 0.5
-    # Shared by the variants that `replace` makes, which weigh the same scores.
-    _weighed: list[tuple[Any, ...]] = field(default_factory=list, compare=False, repr=False)
 
     @cached_property
     def model(self) -> Likelihood:
@@ -169,13 +167,10 @@ class PosteriorStop(StoppingDecision):
         return self.prior_for(layout) if self.prior_for else lambda _: layout.selectable * 1.0
 
     def _ratios(self, scores: Scores) -> list[Array]:
-        for known, *settings, ratios in self._weighed:
-            if known is scores and settings == [self.likelihood, self.idle]:
-                return ratios
-        rows = range(len(scores.schedule.characters))
-        ratios = [self.model.of_character(scores, row, self.idle) for row in rows]
-        self._weighed[:] = [(scores, self.likelihood, self.idle, ratios)]
-        return ratios
+        rows, key = range(len(scores.schedule.characters)), (repr(self.model), self.idle)
+        return remembered(
+            scores, key, lambda: [self.model.of_character(scores, row, self.idle) for row in rows]
+        )
 
     def _character(
         self, schedule: Schedule, row: int, ratios: Array, prior: Array, seed: int

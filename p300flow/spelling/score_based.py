@@ -16,6 +16,7 @@ from p300flow.spelling.decisions import (
     Selection,
     StoppingDecision,
     best_cell,
+    remembered,
 )
 
 N_ZONES = 5
@@ -24,6 +25,10 @@ _LOST = 2  # a lost flash speaks neither for nor against its stimulus
 
 def quartiles_of(calibration: Scores) -> list[list[float]]:
     """Q1, Q2 and Q3 for each level: apart for rows and columns, pooled for steps."""
+    return remembered(calibration, "quartiles", lambda: _quartiles(calibration))
+
+
+def _quartiles(calibration: Scores) -> list[list[float]]:
     layout, levels = calibration.schedule.layout, calibration.schedule.flashes["level"]
     return [
         np.quantile(
@@ -37,7 +42,12 @@ def quartiles_of(calibration: Scores) -> list[list[float]]:
 
 
 def zones_of(scores: Scores, quartiles: Sequence[Sequence[float]]) -> Array:
-    """The zone of each (character, repetition, stimulus)."""
+    """The zone of each (character, repetition, stimulus), from the `quartiles` of each level."""
+    key = ("zones", *map(tuple, quartiles))
+    return remembered(scores, key, lambda: _zones(scores, quartiles))
+
+
+def _zones(scores: Scores, quartiles: Sequence[Sequence[float]]) -> Array:
     slices = scores.schedule.layout.slices
     if len(slices) != len(quartiles):
         raise InputError(
@@ -67,11 +77,14 @@ def calibrate_fixed(
 
 @dataclass(frozen=True)
 class ScoreSum(FixedDecision):
+    """`sbf` and `osbf`: each flash earns the score of its zone, from a to e."""
+
     scores: list[int]
     quartiles: list[list[float]]
     threshold: int | None = None  # OSBF finds one, but only a stopping rule uses it
 
     def points(self, scores: Scores) -> Array:
+        """(characters, repetitions, stimuli)"""
         return np.array(self.scores)[zones_of(scores, self.quartiles)]
 
     def evidence(self, scores: Scores, block: Block) -> Array:

@@ -15,7 +15,7 @@ from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.adapting import epochs_for
-from p300flow.spelling.calibration import DECISION, decisions_of
+from p300flow.spelling.calibration import DECISION, decisions_of, write_decision
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import Decision
 from p300flow.spelling.posterior import PosteriorStop
@@ -90,9 +90,9 @@ class Speller:
 def save_speller(folder: Path, speller: Speller) -> None:
     """Write the decoder and each fitted decision into `folder`."""
     save_model(folder / MODEL_FILE, speller.model)
-    stamp = {"decoder_sha256": sha256(folder / MODEL_FILE)}
+    stamp = sha256(folder / MODEL_FILE)
     for name, stored in speller.fitted.items():
-        DECISION.write_json(folder / f"{name}.json", stored | stamp)
+        write_decision(folder / f"{name}.json", stored, stamp)
 
 
 def load_speller(folder: Path) -> Speller:
@@ -194,6 +194,7 @@ def spell_scores(
             selections = [replace(own, confidence=confidence) for own, confidence in pairs]
         if idle:
             selections = speller.posterior(layout).silenced(scores, selections)
+    fitting = [f"{decision}: {own}" for own in speller.fitted.get(decision, {}).get("warnings", [])]
     symbols = layout.symbols([selection.cell for selection in selections])
     return Spelled(
         text="".join(symbols),
@@ -208,6 +209,6 @@ def spell_scores(
             }
             for row, character in enumerate(scores.schedule.characters)
         ],
-        warnings=model.training["warnings"] + warnings,
+        warnings=model.training["warnings"] + fitting + warnings,
         simulated=simulated or model.training["simulated"],
     )

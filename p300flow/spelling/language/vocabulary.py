@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
 from p300flow.errors import InputError
@@ -75,6 +76,7 @@ def _damped(frequencies: list[tuple[str, float]]) -> dict[str, float]:
     return {word: round((frequency / rarest) ** DAMPING, 3) for word, frequency in frequencies}
 
 
+@cache
 def of_language(code: str) -> dict[str, float]:
     """The commonest words of a language, with damped weights. They come under `NOTICE`."""
     import wordfreq

@@ -10,11 +10,13 @@ import pulp
 from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.files.storage import atomic
-from p300flow.spelling.programs.problem import Problem, Solution
+from p300flow.spelling.programs.problem import UNSOLVED, Problem, Solution
 
 
 @dataclass(frozen=True)
 class Program:
+    """A PuLP model, with the variables that are its answer."""
+
     model: pulp.LpProblem
     scores: list[pulp.LpVariable]
     threshold: pulp.LpVariable
@@ -37,6 +39,7 @@ def _weakest(advantages: Array) -> Array:
 
 
 def build(problem: Problem) -> Program:
+    """Program (5)-(13), or with stopping (14)-(18)."""
     model = pulp.LpProblem("osbf_stop" if problem.stopping else "osbf", pulp.LpMaximize)
     corners = _corners(problem)
     scores = [  # (6), (8) and (9)
@@ -94,12 +97,14 @@ def export(problem: Problem, path: str | Path) -> None:
 
 
 def check_solver(name: str) -> None:
+    """Refuse a solver that PuLP cannot run."""
     if name not in pulp.listSolvers() or not pulp.getSolver(name, msg=False).available():
         found = ", ".join(pulp.listSolvers(onlyAvailable=True))
         raise InputError(f'PuLP finds no solver "{name}". Install it, or set `solver` to: {found}.')
 
 
 def solve(problem: Problem, solver: str, time_limit_s: float) -> Solution:
+    """The best that `solver` finds in the time. If that is nothing, even scores, and UNSOLVED."""
     check_solver(solver)
     program = build(problem)
     backend = pulp.getSolver(solver, msg=False, timeLimit=time_limit_s)
@@ -115,8 +120,15 @@ def solve(problem: Problem, solver: str, time_limit_s: float) -> Solution:
     if status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
         gaps = -np.diff([round(score.value()) for score in program.scores])
         threshold = round(program.threshold.value())
+    elif program.model.status != pulp.LpStatusNotSolved:
+        # Any falling scores satisfy it, so this is a fault and no answer.
+        raise InputError(
+            f"the solver {solver} calls the program of the score vector "
+            f"{pulp.LpStatus[program.model.status].lower()}, though it has solutions. Remove "
+            "`solver` to use the exact search, or name another."
+        )
     else:
-        gaps, threshold = np.ones(4, int), 5
+        gaps, threshold, solver = np.ones(4, int), 5, UNSOLVED
     scores = problem.scores_of(gaps)
     objective = problem.objective(scores, threshold)
     if status == pulp.LpSolutionOptimal:

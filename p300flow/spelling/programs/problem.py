@@ -13,9 +13,13 @@ from p300flow.arrays import Array
 from p300flow.paradigm.schedule import Schedule
 from p300flow.spelling.score_based import N_ZONES
 
+UNSOLVED = "fallback"  # in place of a solver that ran out of time with no solution
+
 
 @dataclass(frozen=True)
 class Solution:
+    """The scores of zones a to e and the threshold, and how they were found."""
+
     scores: list[int]
     threshold: int
     objective: float
@@ -43,6 +47,7 @@ class Problem:
     def build(
         cls, zones: Array, schedule: Schedule, stopping: bool, lowest: int, highest: int
     ) -> "Problem":
+        """From `zones` as `zones_of` gives them, for scores from `lowest` to `highest`."""
         layout, n_characters = schedule.layout, len(schedule.characters)
         at_least = (zones[..., None] <= np.arange(N_ZONES - 1)).cumsum(axis=1)
         repetition = np.arange(1, zones.shape[1] + 1)
@@ -77,6 +82,7 @@ class Problem:
         return [int(score) for score in above_e + max(self.lowest, -above_e[2])]
 
     def objective(self, scores: list[int], threshold: int) -> float:
+        """The value of (5) or (14) for this score vector."""
         leads = (self.advantages @ -np.diff(scores)).min(axis=-1)
         counts = leads >= threshold
         if self.stopping:

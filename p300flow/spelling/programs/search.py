@@ -89,6 +89,7 @@ def _preferred(gaps: Array, thresholds: Array) -> int:
 
 
 def search(problem: Problem) -> Solution:
+    """The optimum, always proved."""
     candidates = _candidates(problem)
     bounds = _bounds(problem, candidates)
     waiting = np.argsort(-bounds)

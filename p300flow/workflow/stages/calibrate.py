@@ -5,7 +5,7 @@ from typing import Any
 
 from p300flow.decoders.scores import read_scores
 from p300flow.files.storage import sha256
-from p300flow.spelling.calibration import DECISION, calibrated_decision
+from p300flow.spelling.calibration import calibrated_decision, write_decision
 
 
 def calibrate(
@@ -20,6 +20,7 @@ def calibrate(
         kind: {fold: own for path in paths for fold, own in read_scores(path).items()}
         for kind, paths in {"calibration": calibration, "out_of_fold": out_of_fold}.items()
     }
+    stamp = sha256(model)
     for path, decision in zip(calibrated, decisions, strict=True):
         content = calibrated_decision(folds[decision["scores"]], **decision["settings"])
-        DECISION.write_json(path, {"decoder_sha256": sha256(model)} | content)
+        write_decision(path, content, stamp)

@@ -1,6 +1,7 @@
 """Held-out scores to characters, and to one subject's rows of the tables."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
 
@@ -10,6 +11,7 @@ from p300flow.paradigm.layout import lacks_levels
 from p300flow.reporting.tables import Tables, write_outcome
 from p300flow.spelling.calibration import DECISION, decisions_of, fits_of
 from p300flow.spelling.measures import Evaluation, Row, channel_rows
+from p300flow.spelling.posterior import PosteriorStop
 from p300flow.study.settings.decisions import DECISIONS
 
 
@@ -25,11 +27,18 @@ def _score_vector_rows(stored: dict[str, Any]) -> list[Row]:
 
 
 def _warnings(stored: dict[str, Any]) -> list[str]:
-    return [
-        f"{stored['decision']}: the score vector is not proved optimal (gap {fit['gap']:.3g})"
-        for fit in fits_of(stored).values()
-        if fit.get("optimal") is False
-    ]
+    found = (warning for fit in fits_of(stored).values() for warning in fit.get("warnings", []))
+    return [f"{stored['decision']}: {warning}" for warning in dict.fromkeys(found)]
+
+
+def _rows(evaluation: Evaluation, rule: str, stored: dict[str, Any]) -> Tables:
+    """Of a decision that was fitted. With a language prior it is also made without, since speeds
+    are compared with the same prior."""
+    tables = evaluation.rows(decisions_of(rule, stored))
+    if stored.get("vocabulary"):
+        flat = decisions_of(rule, stored | {"vocabulary": None})
+        tables["thresholds_without_prior"] = evaluation.threshold_rows(flat)
+    return tables | {"score_vectors": _score_vector_rows(stored)}
 
 
 def decide(
@@ -44,10 +53,24 @@ def decide(
     seed: int,
     left_out: list[str],
 ) -> None:
-    folds = read_scores(scores, averages)
+    """Write one decoder's `outcome`.
+
+    Args:
+        scores, averages: Of the held-out characters.
+        calibrated: The files of the decisions that learn.
+        names: The columns that each row starts with.
+        rules: Each decision's class, from the registry.
+        pause_s: In place of the measured one.
+        left_out: Warnings of what the plan has left out.
+    """
+    folds = read_scores(scores, averages if "erp_avg" in rules else None)
     measured_pause_s = next(iter(folds.values())).schedule.pause_s
     evaluation = Evaluation(folds, measured_pause_s if pause_s is None else pause_s, seed)
     stored = {content["decision"]: content for content in map(DECISION.read_json, calibrated)}
+    posterior = stored.get("posterior_stop", {})
+    if posterior.get("parameters", {}).get("idle"):
+        idle = {f: PosteriorStop(**fit["parameters"]) for f, fit in fits_of(posterior).items()}
+        evaluation = replace(evaluation, idle=idle)
     header = read_model_header(model)
     training = header["training"]
     warnings = [*left_out, *training["warnings"], *(w for f in folds.values() for w in f.warnings)]
@@ -71,8 +94,7 @@ def decide(
             warnings.append(lacks_levels(decision))
             continue
         if decision in stored:
-            own = evaluation.rows(decisions_of(rule, stored[decision]))
-            own["score_vectors"] = _score_vector_rows(stored[decision])
+            own = _rows(evaluation, rule, stored[decision])
             warnings += _warnings(stored[decision])
         else:
             own = evaluation.rows(dict.fromkeys(folds, resolve_name(rule)()))

@@ -4,7 +4,13 @@ from builders import MENU, STANDARD, TWO_STEP
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import Layout
 from p300flow.spelling.language.prior import LanguagePrior
-from p300flow.spelling.language.vocabulary import of_language, of_text
+from p300flow.spelling.language.vocabulary import (
+    Folding,
+    fit_to_keyboard,
+    of_language,
+    of_text,
+    read_phrases,
+)
 from p300flow.study.methods import LANGUAGES
 
 
@@ -51,3 +57,39 @@ def test_empty_text(tmp_path):
     (tmp_path / "own.txt").write_text(" \n")
     with pytest.raises(InputError, match="no words"):
         of_text(tmp_path / "own.txt")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "I am cold\r\n\r\ncall the nurse\r\n",
+        "I am cold, call the nurse",
+        "I_am_cold;call  the nurse\n",
+    ],
+)
+def test_phrases_by_lines_or_by_commas(tmp_path, text):
+    (tmp_path / "own.txt").write_bytes(text.encode())
+    assert read_phrases(tmp_path / "own.txt") == ["I am cold", "call the nurse"]
+
+
+def test_commas_without_spaces_part_words(tmp_path):
+    (tmp_path / "own.txt").write_text("water,nurse\nwater,pain\n")
+    prior = LanguagePrior(of_text(tmp_path / "own.txt"), STANDARD, 0.1)
+    assert likeliest(prior, "_") == "W" and len(of_text(tmp_path / "own.txt")) == 3
+
+
+def test_rtf_is_refused_by_name(tmp_path):
+    (tmp_path / "own.txt").write_text(r"{\rtf1\ansi I am cold\par}")
+    with pytest.raises(InputError, match="own.txt: this is an RTF file"):
+        of_text(tmp_path / "own.txt")
+
+
+def test_text_that_the_keyboard_cannot_type_is_measured():
+    assert not fit_to_keyboard(["Ça va, señor? Straße 42!"], STANDARD.cells, "own.txt")
+    (warning,) = fit_to_keyboard(["water", "дайте мне попить"], STANDARD.cells, "own.txt")
+    assert warning.startswith("own.txt: 26% of its letters")  # 5 of 19
+
+
+def test_text_as_a_keyboard_types_it():
+    fold = Folding(sorted("abcdefghijklmnopqrstuvwxyz 1"))
+    assert fold("Don't — ÇA va,Straße 10 1!") == "dont ca va strasse 1"

@@ -2,6 +2,7 @@ from itertools import product
 
 import highspy
 import numpy as np
+import pulp
 import pytest
 from builders import MENU, STANDARD, TWO_STEP, WIDE, epochs_of, make_scores
 
@@ -95,6 +96,19 @@ def test_a_time_limit_gives_a_true_gap_and_no_claim(solver):
     stopped = solve(problem, solver, 0.3)
     assert not stopped.optimal and stopped.gap > 0
     assert stopped.objective - 1e-9 <= search(problem).objective <= stopped.objective + stopped.gap
+
+
+@pytest.mark.parametrize("status", [pulp.LpStatusInfeasible, pulp.LpStatusUnbounded])
+def test_a_solver_that_finds_the_program_infeasible_is_an_error(status, monkeypatch):
+    monkeypatch.setattr(pulp.LpProblem, "solve", lambda model, _: model.assignStatus(status))
+    with pytest.raises(InputError, match="HiGHS calls the program .* (infeasible|unbounded)"):
+        calibrate(make_scores(MENU, 3, 4), True, [-10, 10], "HiGHS", 60)
+
+
+def test_a_solver_that_finds_nothing_in_time_is_named_in_a_warning(monkeypatch):
+    monkeypatch.setattr(pulp.LpProblem, "solve", lambda model, _: model.assignStatus(0))
+    fit = calibrate(make_scores(MENU, 3, 4), True, [-10, 10], "HiGHS", 60)
+    assert fit["solved_by"] == "fallback" and "found no score vector in 60 s" in fit["warnings"][0]
 
 
 def test_choice_of_solver():
