@@ -6,6 +6,7 @@ must begin. The next symbol is as probable as all tokens that would bring it, ov
 """
 
 import copy
+import inspect
 from bisect import bisect_left
 from collections import OrderedDict
 from collections.abc import Sequence
@@ -22,6 +23,8 @@ from p300flow.study.methods import NEEDS_EXTRA
 _Tokens = tuple[int, ...]
 _CONTEXT = 48  # tokens
 _BATCH = 24
+# So that it expects someone speaking, and not the news that it has mostly read.
+_OPENINGS = {"en": '"Hello." "Yes.'}
 _CACHE_BYTES = 200 * 2**20
 
 
@@ -36,17 +39,25 @@ class NeuralModel:
     """The next symbol of a text. Letter case, accents and punctuation are summed out."""
 
     def __init__(
-        self, network: Any, tokenizer: Any, alphabet: Sequence[str], tolerance: float = 0.05
+        self,
+        network: Any,
+        tokenizer: Any,
+        alphabet: Sequence[str],
+        opening: str = ".",
+        tolerance: float = 0.05,
     ) -> None:
         """
         Args:
             network, tokenizer: A causal language model of Transformers.
             alphabet: The symbols that can be typed, sorted.
+            opening: What it takes to stand before every text.
             tolerance: A reading with less than this share of the text's probability is dropped,
                 since each costs a pass through the network.
         """
         self._network, self._tokenizer = network, tokenizer
         self._alphabet, self._tolerance = alphabet, tolerance
+        is_new = "cache" in inspect.signature(network.forward).parameters  # Transformers renamed it
+        self._past_name = "cache" if is_new else "past_key_values"
         # Decoded after another token, or the space in front would be lost.
         anchor = tokenizer.encode("a", add_special_tokens=False)
         size = min(len(tokenizer), network.get_output_embeddings().weight.shape[0])
@@ -65,7 +76,7 @@ class NeuralModel:
         first = tokenizer.bos_token_id
         self._opening = (
             *([] if first is None else [first]),
-            *tokenizer.encode(".", add_special_tokens=False),
+            *tokenizer.encode(opening, add_special_tokens=False),
         )
         self._next: OrderedDict[_Tokens, Array] = OrderedDict()
         self._past = lru_cache(32)(self._read_context)
@@ -84,14 +95,13 @@ class NeuralModel:
         import torch
 
         with torch.inference_mode():
-            output = self._network(
-                torch.tensor(rows), past_key_values=past, use_cache=True, logits_to_keep=1
-            )
+            options = {self._past_name: past, "use_cache": True, "logits_to_keep": 1}
+            output = self._network(torch.tensor(rows), **options)
             probabilities = output.logits[:, -1].float().softmax(dim=1).numpy()
         self._next |= {n: own[self._columns] for n, own in zip(names, probabilities, strict=True)}
         while len(self._next) > max(_CACHE_BYTES // (4 * len(self._ids)), _BATCH):
             self._next.popitem(last=False)
-        return getattr(output, "past_key_values", None)
+        return output.get(self._past_name)
 
     def _read_context(self, context: _Tokens) -> Any:
         return self._run([context], [context])
@@ -178,9 +188,9 @@ class NeuralModel:
 
 
 @cache
-def load_neural(name: str, alphabet: tuple[str, ...]) -> NeuralModel:
+def load_neural(name: str, alphabet: tuple[str, ...], language: str = "en") -> NeuralModel:
     """From a Hugging Face name or a folder. Only safetensors are read, and no code of the model's
-    is run."""
+    is run. `language` is the code of the text's language."""
     try:
         import torch
         import transformers
@@ -200,4 +210,4 @@ def load_neural(name: str, alphabet: tuple[str, ...]) -> NeuralModel:
             f'the language model "{name}" cannot be loaded ({str(error).splitlines()[0]}). Give '
             "the Hugging Face name or the folder of a causal language model with safetensors."
         ) from None
-    return NeuralModel(network, tokenizer, alphabet)
+    return NeuralModel(network, tokenizer, alphabet, _OPENINGS.get(language, "."))

@@ -14,7 +14,7 @@ from p300flow.spelling.language.vocabulary import DAMPING, Folding
 
 # The shares of the words that are in no list: plausible ones, and any run of symbols.
 _UNLISTED, _ANYTHING = 0.03, 0.01
-_NEURAL = 0.75  # of the rest, where there is a neural model
+_NEURAL = 0.85  # of the rest, where there is a neural model
 # Witten-Bell: how often own phrases must have a context, for each word seen to follow it.
 _NOVELTY = {0: 8.0, 1: 2.0, 2: 1.0}  # by the words of context
 _LONGEST_RUN = 60  # symbols without a space that are looked back on

@@ -200,9 +200,13 @@ class Typist:
 
 
 def text_models(
-    vocabulary: dict[str, float], phrases: list[str], language_model: str | None
+    vocabulary: dict[str, float],
+    phrases: list[str],
+    language_model: str | None,
+    language: str = "en",
 ) -> Callable[[tuple[str, ...]], TextModel]:
-    """From an alphabet to its model of running text. `language_model` names a neural one."""
+    """From an alphabet to its model of running text. `language_model` names a neural one, and
+    `language` is the code of the vocabulary."""
 
     @cache
     def model_for(alphabet: tuple[str, ...]) -> TextModel:
@@ -210,7 +214,8 @@ def text_models(
             return TextModel(alphabet, vocabulary, phrases)
         from p300flow.spelling.language.neural import load_neural
 
-        return TextModel(alphabet, vocabulary, phrases, load_neural(language_model, alphabet))
+        neural = load_neural(language_model, alphabet, language)
+        return TextModel(alphabet, vocabulary, phrases, neural)
 
     return model_for
 
@@ -257,7 +262,8 @@ def make_typist(
         )
     if words or backspace:
         layout = with_keys(layout, Typing().word_keys * words)
-        keyboard: Keyboard = PredictiveKeyboard(layout, text_models(*language))
+        models = text_models(*language, stored.get("language", "en"))
+        keyboard: Keyboard = PredictiveKeyboard(layout, models)
     else:
         layout = as_matrix(layout) if adaptive and not layout.together else layout
         keyboard = Keyboard(layout, rule.prior(layout))

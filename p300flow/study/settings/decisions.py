@@ -98,7 +98,7 @@ class Typing(Settings):
     )
     word_keys: int = Field(11, ge=1, le=36, description="How many words are on offer.")
     threshold: Probability = Field(
-        0.8, description="Of the methods that predict text, for which errors are cheap."
+        0.85, description="Of the methods that predict text, for which errors are cheap."
     )
     reading_s: NonNegativeFloat = Field(
         0.5, description="Seconds added to each pause to read word keys. Assumed, not measured."

@@ -68,11 +68,12 @@ def simulation_of(
     }
     schedule = next(iter(everything.values())).schedule
     vocabulary = stored.get("vocabulary") or of_language("en")
+    phrases, language = stored.get("phrases", []), stored.get("language", "en")
     return Simulation(
         Person(folds),
         {fold: PosteriorStop(**fit["parameters"]) for fold, fit in fits_of(stored).items()},
         {fold: own.of_known_text() for fold, own in read_scores(out_of_fold).items()},
-        text_models(vocabulary, stored.get("phrases", []), stored.get("language_model")),
+        text_models(vocabulary, phrases, stored.get("language_model"), language),
         interval_s=max(character.flash_interval_s for character in schedule.characters),
         epoch_s=read_model_header(model)["times_s"][-1],
         pause_s=next(one for one in (pause_s, schedule.pause_s, USUAL_PAUSE_S) if one is not None),
