@@ -9,7 +9,6 @@ from p300flow.arrays import Array
 from p300flow.decoders.model import MODEL_FILE, Hyperplane, Model, read_model_header
 from p300flow.errors import InputError, located
 from p300flow.live.bci2000.chain import Chain, number, selected_text, transmitted
-from p300flow.live.sampling import Sampling
 from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.cutting import Filter
@@ -17,6 +16,7 @@ from p300flow.recordings.load import load
 from p300flow.recordings.readers import bci2000
 from p300flow.recordings.readers.bci2000_header import Header, read_header
 from p300flow.spelling.adapting import epochs_for
+from p300flow.spelling.sampling import Sampling
 from p300flow.study.settings.preprocessing import Preprocessing
 from p300flow.study.settings.reading import Reading
 

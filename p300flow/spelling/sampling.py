@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.errors import InputError
 from p300flow.recordings.epochs import Features
+
+_SAMPLES_PER_CYCLE = 2.5  # the fewest at which interpolation keeps the top of the band
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Sampling:
 
     @classmethod
     def of(cls, features: Features, rate: float) -> "Sampling":
-        """For a signal of `rate` Hz."""
+        """For a signal of `rate` Hz, or an InputError if that is too slow."""
         k = round(features.recorded_rate / features.sampling_rate)
         around = (np.arange(k) - (k - 1) / 2) / features.recorded_rate
         wanted = np.add.outer(features.times_s, around)
@@ -34,6 +37,14 @@ class Sampling:
             return cls(start, np.repeat(np.eye(len(wanted)) / k, k, axis=0))
         from scipy.interpolate import CubicSpline
 
+        top_hz = (features.preprocessing["band_hz"] or (None, None))[1]
+        lowest = min(features.recorded_rate, _SAMPLES_PER_CYCLE * (top_hz or np.inf))
+        if rate < lowest * (1 - 1e-5):
+            raise InputError(
+                f"its rate of {rate:g} Hz cannot be converted for a model that was trained at "
+                f"{features.recorded_rate:g} Hz and needs at least {lowest:g} Hz. Record at that "
+                "rate."
+            )
         times = np.arange(start, round(wanted.max() * rate + 1)) / rate
         spline = CubicSpline(times, np.eye(len(times)))
         return cls(start, spline(wanted.clip(times[0], times[-1])).mean(axis=1).T)

@@ -1,0 +1,1 @@
+"""Spell from the flashes that another program shows, or that a recording holds."""

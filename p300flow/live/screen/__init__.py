@@ -1,0 +1,1 @@
+"""The speller in a browser: its page, and what calibration and typing show on it."""
