@@ -1,7 +1,7 @@
 """The preset `bianchi`, whole, on the nearest data at hand. It prints the tables of means.
 
 Usage: python benchmarks/bianchi.py akimpech    the subjects that have test characters
-       python benchmarks/bianchi.py simulated   at the size of the paper's ALS set
+       python benchmarks/bianchi.py simulated   at the size of its three sets of rows and columns
 """
 
 import subprocess
@@ -15,6 +15,10 @@ from p300flow.files.tsv import read_tsv, write_tsv
 from p300flow.reporting.results import by
 from p300flow.study.presets import preset_text
 
+# Subjects, and each one's calibration characters, test characters and repetitions, from Table 2.
+SIZES = {"als": (8, 15, 20, 10), "bnci2014_009": (10, 12, 6, 8), "akimpech": (27, 16, 29, 15)}
+TEXT = "THE_QUICK_BROWN_FOX_JUMPS_OVER_9_LAZY_DOGS"
+
 (source,) = sys.argv[1:]
 preset = yaml.safe_load(preset_text("bianchi"))
 sets, study = preset.pop("datasets"), ROOT / "build" / f"bianchi-{source}"
@@ -23,13 +27,21 @@ if source == "akimpech":  # these epochs are already decimated
     tested = {row["subject"] for row in rows if row["split"] == "test"}
     rows = [r | {"path": str(DATA / source / r["path"])} for r in rows if r["subject"] in tested]
     write_tsv(study / "recordings.tsv", list(rows[0]), rows)
-    dataset = {"recordings": "recordings.tsv", "published": sets[source]["published"]}
+    datasets = {source: {"recordings": "recordings.tsv", "published": sets[source]["published"]}}
 else:
-    texts = {"train_text": "CALIBRATION_ONE", "test_text": "THE_QUICK_BROWN_FOX_"}
-    subjects = {f"S{number}": 5 + number for number in range(1, 9)}
-    dataset = {"simulate": texts | {"subjects": subjects}}
-    dataset["preprocessing"] = sets["als"]["preprocessing"]
-write_text(study / "config.yaml", yaml.safe_dump(preset | {"datasets": {source: dataset}}))
+    datasets = {
+        f"like_{name}": {
+            "simulate": {
+                "subjects": {f"S{n + 1}": 5 + 9 * n / (n_subjects - 1) for n in range(n_subjects)},
+                "train_text": TEXT[:n_train],
+                "test_text": TEXT[-n_test:],
+                "repetitions": repetitions,
+            },
+            "preprocessing": sets[name]["preprocessing"],
+        }
+        for name, (n_subjects, n_train, n_test, repetitions) in SIZES.items()
+    }
+write_text(study / "config.yaml", yaml.safe_dump(preset | {"datasets": datasets}))
 subprocess.run([sys.executable, "-m", "p300flow", "run"], cwd=study, check=True)
 
 

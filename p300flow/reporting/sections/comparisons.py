@@ -9,7 +9,7 @@ from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import METHOD, Group, Row, Tables, by, known
 from p300flow.reporting.sections.cells import mean_cell, method_cell
 from p300flow.reporting.sections.paired import paired_blocks, speeds_table
-from p300flow.reporting.statistics import means
+from p300flow.reporting.statistics import means, share_interval
 from p300flow.reporting.wording import (
     DOT,
     EMPTY,
@@ -75,6 +75,23 @@ def _decoders_table(areas: list[Row], curves: list[Row], colours: Colours) -> Ta
     return Table("Decoders", ["Method", "Flash AUC", *header, "Subjects"], rows, note)
 
 
+def _share_cell(rows: list[Row], part: str, whole: str) -> Cell:
+    n, total = (sum(row[f"n_{count}"] for row in rows) for count in (part, whole))
+    ends = share_interval(n / total, total) if total else ()
+    return Cell(f"{n} of {total}", EMPTY.join(number(end, ".0%") for end in ends))
+
+
+def _idle_table(idle: list[Row], colours: Colours) -> Table:
+    counts = (("silent", "idle"), ("missed", "characters"), ("right", "characters"))
+    rows: list[Line] = [
+        [method_cell(own[0], colours), *(_share_cell(own, *pair) for pair in counts)]
+        for own in by(idle, *METHOD).values()
+    ]
+    header = ["Method", "Idle stretches left silent", "Characters missed", "Characters right"]
+    note = "Over all subjects, with Wilson's 95% intervals. From idle.tsv."
+    return Table("Idle stretches", header, rows, note)
+
+
 def _published_table(published: list[Row], colours: Colours) -> Table:
     rows = [
         [
@@ -111,6 +128,8 @@ def _blocks(
         yield _means_table(own["means"], group.speed, colours)
     if own["equal_accuracy"]:
         yield speeds_table(own["equal_accuracy"], colours)
+    if idle := group.distinct(group.tables.get("idle", [])):
+        yield _idle_table(idle, colours)
     if own["published"]:
         yield _published_table(own["published"], colours)
     if len(by(group.finals, "subject")) > 1:

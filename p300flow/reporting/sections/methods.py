@@ -1,6 +1,7 @@
 """The methods of a study in prose, from what ran."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from p300flow.decoders.description import describe
 from p300flow.reporting.results import Row, Tables, by, known
@@ -49,9 +50,10 @@ def _decoders(names: list[str], config: Row, sources: Citations) -> Iterator[str
 
 
 def _decision(name: str, config: Row, sources: Citations) -> str:
-    entry = DECISIONS[name]
-    text = sources.numbered(entry.description, entry.sources)
-    return f"{name}, {text.format(**config['decision_settings'][name])}"
+    entry, settings = DECISIONS[name], config["decision_settings"][name]
+    text: Any = entry.description
+    template = text(settings) if callable(text) else text
+    return f"{name}, {sources.numbered(template, entry.sources).format(**settings)}"
 
 
 def _decoding(config: Row, units: list[Row], sources: Citations) -> Iterator[str]:
@@ -64,8 +66,13 @@ def _decoding(config: Row, units: list[Row], sources: Citations) -> Iterator[str
     if averaging := [name for name in decoders if DECODERS[name].averages]:
         yield f"With {listed(averaging)}, the score of each stimulus's mean epoch decided."
     if config["language"] and (users := [d for d in decisions if DECISIONS[d].uses_language]):
-        prior = config.get("language_model") or config["language"]
-        yield f"Only {listed(users)} had a language prior ({prior})."
+        yield f"Only {listed(users)} had a language prior ({config['language']})."
+    if any(unit["tables"].get("idle") for unit in units):
+        yield "Nothing was typed where the posterior favoured attending to nothing."
+    if any(unit["tables"].get("typing") for unit in units):
+        name = config["language_model"]
+        model = f", with the language model {name}" if name else ""
+        yield f"Typing was simulated from the scores of held-out flashes{model}."
     yield from _left_out(units, config)
 
 

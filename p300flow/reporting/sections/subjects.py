@@ -78,7 +78,7 @@ def _text_table(tables: Row, colours: Colours) -> Table:
         header = ["Method", "Text", "Accuracy", heading(speed), "Repetitions"]
         note = "Wrong symbols are marked."
         if IDLE_SYMBOL in truth:
-            note += f" Under {IDLE_SYMBOL} nothing was attended, and what is typed is not scored."
+            note += f" Under {IDLE_SYMBOL} nothing was attended, and what is typed is no error."
         return Table("True and spelled text", header, rows, note, labels=2)
     header = ["Method", "Text", "Repetitions"]
     return Table("Spelled text", header, rows, "The true text is unknown.", labels=2)

@@ -37,6 +37,7 @@ from p300flow.reporting.sections.methods import methods_text
 from p300flow.reporting.sections.overview import blink_headline, concerns, speller_headline
 from p300flow.reporting.sections.provenance import provenance_blocks, versions
 from p300flow.reporting.sections.subjects import subject_part
+from p300flow.reporting.sections.typists import typing_blocks
 from p300flow.reporting.wording import DOT
 
 _MOST_UNFOLDED_GROUPS = 3
@@ -155,6 +156,7 @@ def report(
         checksums |= {source["file"]: source["sha256"] for source in file["sources"]}
     sections = [
         Part("Comparisons", comparisons, "comparisons"),
+        Part("Simulated typing", typing_blocks(groups, figures, colours), "typing"),
         *_paper(Path(page).parent, groups, blink_groups, config, colours),
         Part("Subjects", _subjects(units, references, colours), "subjects"),
         Part("Blinks", [blink_part(group) for group in blink_groups], "blinks"),
