@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - fonttools==4.69.1
       - h5py==3.14.0
       - highspy==1.16.1
       - jinja2==3.1.6
