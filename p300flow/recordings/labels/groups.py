@@ -182,6 +182,7 @@ class GroupSpeller:
         lengths = pieces.lengths
         is_usual = lengths == (usual := int(np.bincount(lengths, lengths).argmax()))
         has_rests = 2 * is_usual.sum() > len(lengths) > 1.5 * len(characters)
+        self._shortest_rest, self._is_exact = USUAL_HOLE, False
         if has_rests:
             self._shortest_rest = 0.9 * np.quantile(pieces.gaps[is_usual[1:]], 0.1, method="lower")
         exact = self._cycle or (has_rests and not hints.repetitions and usual)

@@ -3,6 +3,7 @@
 import statistics
 import zlib
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 
@@ -12,7 +13,7 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import IDLE, UNKNOWN
 from p300flow.paradigm.schedule import Character, Schedule
-from p300flow.recordings.labels.characters import Block, Pieces, as_marked
+from p300flow.recordings.labels.characters import Block
 from p300flow.recordings.labels.design import NO_CODES, Hints, layout_of
 from p300flow.recordings.labels.groups import GroupSpeller, are_drawn, as_levels, named_lights
 from p300flow.recordings.labels.levels import LevelSpeller
@@ -175,8 +176,11 @@ def _n_expected(recording: Recording, hints: Hints, speller: Speller) -> int | N
     text = hints.text if hints.text and not (hints.characters or hints.runs) else recording.text
     if not text or speller.layout == NO_CODES:
         return None
-    seen = as_marked(speller.events) or Pieces(speller.events, speller.interval_s).places
-    return len(parse_text(text, speller.layout, recording.shown_as, [len(seen)]))
+    counts = []
+    if any(len(symbol) > 1 for symbol in speller.layout.cells):  # a word may be one key or several
+        with suppress(InputError):
+            counts.append(len(speller.characters(hints, None)[0]))
+    return len(parse_text(text, speller.layout, recording.shown_as, counts))
 
 
 def label(recording: Recording, hints: Hints, file: str) -> Labelled:

@@ -19,14 +19,25 @@ from p300flow.recordings.labels.repetitions import flash_interval, is_whole, num
 from p300flow.recordings.labels.steps import two_step_characters
 
 
-@dataclass(frozen=True)
+_FEWEST_UNSHOWN = 3  # with fewer, a character's last markers may as well be lost
+
+
+def _n_unshown(codes: Array, size: int) -> int:
+    """The flashes that the last repetition lacks, if nothing else is amiss."""
+    whole, rest = np.split(codes, [len(codes) // size * size])
+    return -len(codes) % size if is_whole(whole, size) and len(set(rest)) == len(rest) else 0
+
+
+@dataclass
 class LevelSpeller:
-    """A recording's events, whose codes are the stimuli of its levels."""
+    """A recording's events, whose codes are the stimuli of its levels. `characters` is called
+    before `shown`."""
 
     events: Array
     layout: Layout
     interval_s: float
     rows_first: bool
+    _stops_inside: bool = False  # characters end at any flash, so a short repetition lost none
 
     def characters(
         self, hints: Hints, n_expected: int | None
@@ -42,6 +53,8 @@ class LevelSpeller:
                 events, layout.n_stimuli, interval_s, hints.repetitions, n_expected
             )
         )
+        unshown = np.array([_n_unshown(events["code"][own], layout.n_stimuli) for own in groups])
+        self._stops_inside = int(np.sum(unshown >= _FEWEST_UNSHOWN)) > max(len(groups) / 2, 1)
         return [[Block(0, own, np.maximum(events["code"][own], 1))] for own in groups], doubts
 
     def shown(self, block: Block) -> Shown:
@@ -50,9 +63,10 @@ class LevelSpeller:
         size = sum(self.layout.sizes[level] for level in levels)
         # Within a character that the file marks, a gap between whole repetitions is a rest.
         is_marked = events["block"][0] != UNKNOWN and is_whole(block.codes, size)
+        n_unshown = self._stops_inside and _n_unshown(block.codes, size)
         repetitions = (
             np.arange(len(events)) // size
-            if is_marked or self.layout == NO_CODES
+            if is_marked or n_unshown or self.layout == NO_CODES
             else number_repetitions(block.codes, events["onset_s"], size, self.interval_s)
         )
         kept = repetitions >= 0
@@ -66,4 +80,5 @@ class LevelSpeller:
         flashes["position"] = np.arange(len(events)) - np.searchsorted(repetitions, repetitions)
         flashes["onset_s"], flashes["target"] = events["onset_s"], events["flag"]
         interval_s = flash_interval(repetitions, events["onset_s"], size, self.interval_s)
-        return Shown(flashes, events, int(repetitions.max() + 1) * size - len(events), interval_s)
+        n_absent = int(repetitions.max() + 1) * size - len(events) - n_unshown
+        return Shown(flashes, events, n_absent, interval_s)

@@ -78,7 +78,8 @@ def _misfits(character: Schedule) -> tuple[Array, Array]:
     """The flashes whose flags count, and (those, cells) where a flag does not fit that cell."""
     targets = character.flashes["target"]
     known, flags = targets != UNKNOWN, targets == 1
-    if flags.any():  # after a wrong first step, the second may have no target
+    if flags.any() and not character.layout.together:
+        # After a wrong first step, the second may have no target.
         known &= np.isin(character.steps, character.steps[flags])
     return known, character.lit[known] != flags[known, None]
 
@@ -86,6 +87,8 @@ def _misfits(character: Schedule) -> tuple[Array, Array]:
 def misflagged(character: Schedule) -> Array:
     """(flashes,) true for the odd flag against a cell, or against idling, that all others show."""
     known, wrong = _misfits(character)
+    if not wrong.any(axis=0).all():
+        return np.zeros(len(known), bool)
     wrong = np.column_stack([wrong, character.flashes["target"][known] == 1])
     counts, mask = wrong.sum(axis=0), np.zeros(len(known), bool)
     best = wrong[:, counts.argmin()]

@@ -229,11 +229,9 @@ def guess(marks: Mapping[str, Array]) -> Guess:
     most = max(map(len, sequences.values()), default=0)
     busy = [source for source in marks if _is_busy(sequences[source], most)]
     busy = [LINES] if LINES in marks else busy  # either of its parts alone would mislead
-    guesses = [
-        (source, _numbered_stimuli(sequences[source], counts[source], are_drawn))
-        for source in busy
-        for are_drawn in (False, True)
-    ]
+    guesses = [(s, _numbered_stimuli(sequences[s], counts[s], False)) for s in busy]
+    if not any(one.is_plain for _, one in guesses):
+        guesses += [(s, _numbered_stimuli(sequences[s], counts[s], True)) for s in busy]
     guesses += [(s, Guess(_draft(counts[s]))) for s in busy]
     for source, one in sorted(guesses, key=lambda pair: not pair[1].is_plain):
         if "stimuli" in one.roles:

@@ -30,7 +30,7 @@ def _without_glitches(marks: Array) -> Array:
         return marks
     starts, widths = marks["onset_s"] / sample_s, marks["held_s"] / sample_s
     usual = np.quantile(widths, 0.75, method="lower")
-    if usual < _SHORTER - 0.5:
+    if usual < _SHORTER - 0.5 or widths.min() > usual - 1.5:
         return marks
     kinds, kept = np.unique(marks["name"], return_inverse=True)[1], np.ones(len(marks), bool)
     if 2 * np.bincount(kinds, widths).max() > starts[-1] + widths[-1] - starts[0]:

@@ -42,7 +42,7 @@ def test_uneven_runs_need_neither_flags_nor_text(design, shape):
     assert_right(session, result)
     assert len(result.events) == len(session.flags)
     assert result.schedule.layout.has_levels == (design[0] == "rows_and_columns")
-    assert not result.lost or shape == "stops inside a repetition"
+    assert not result.lost or (design[1], shape) == ("menu4", "stops inside a repetition")
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -115,6 +115,14 @@ def test_a_gap_that_may_be_a_pause_or_a_hole_is_named():
 )
 def test_letters_that_also_spell_a_word_key(text, counts, symbols):
     assert KEYBOARD.symbols(parse_text(text, KEYBOARD, {}, counts)) == symbols.split()
+
+
+def test_a_hole_is_no_reason_to_read_a_word_key_as_two():
+    rng = np.random.default_rng(0)
+    sessions = (make_session(rng, "checkerboard", "9x8", [3] * 4) for _ in range(1000))
+    session = next(own for own in sessions if "F2" in KEYBOARD.symbols(own.cells))
+    session = session.only(np.delete(np.arange(len(session.flags)), [40, 41, 42]))
+    assert session.labelled(flags=False, text=True).schedule.truth.tolist() == session.cells
 
 
 @pytest.mark.parametrize("seed", range(20))
