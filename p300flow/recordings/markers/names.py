@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from p300flow.arrays import Array
 from p300flow.files.limits import STIMULI
+from p300flow.files.text import keyword
 
 # The sources that list the symbols of each flash, and that count the characters.
 CELLS, CHARACTER = "cells", "character"
@@ -25,7 +26,7 @@ _LONGEST_NAME, _MOST_LISTED = 200, 60
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """`Stimulus/S  1` and `s01` are one marker, as are `3` and `3.0`."""
-    name = re.sub(r"\s", "", name[:_LONGEST_NAME].casefold())
+    name = re.sub(r"\s", "", (keyword(name[:_LONGEST_NAME]) or name[:1]).casefold())
     name = re.sub(r"^(stimulus|comment)/", "", name)
     if name.startswith("ovtk_stimulationid_"):
         name = name.removeprefix("ovtk_stimulationid_")

@@ -50,7 +50,9 @@ def test_a_marker_after_the_last_sample_costs_only_itself(tmp_path):
     assert text_of(result) == "HELLO" and result.lost == {(5, "after the last sample"): 1}
 
 
-@pytest.mark.parametrize("words", ["yes no", "TRUE FALSE", "True false", "Y N", "target nontarget"])
+@pytest.mark.parametrize(
+    "words", ["yes no", "TRUE FALSE", "True false", "Y N", "Target. nontarget"]
+)
 @pytest.mark.parametrize("kind", ["at onsets", "in every row", "for one sample"])
 def test_targets_as_words(tmp_path, words, kind):
     flags = pulses(RUN.flag[AT]) if kind == "for one sample" else RUN.flag
