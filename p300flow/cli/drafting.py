@@ -107,11 +107,8 @@ def drafted(given: list[Path], folder: Path, reading: Reading) -> Draft:
     }
     paths = [path for own in found.values() for path in own]
     absolute = {path: Path(os.path.abspath(path)) for path in (*given, *paths)}
-    root = Path(
-        os.path.commonpath(
-            [absolute[one] if one.is_dir() else absolute[one].parent for one in given] or ["."]
-        )
-    )
+    tops = [absolute[one] if one.is_dir() else absolute[one].parent for one in given]
+    root = Path(os.path.commonpath(tops or [folder]))
     guessed = dict(zip(paths, owners([absolute[path] for path in paths], root), strict=True))
     for one, paths in found.items():
         n_skipped = len(draft.skipped)

@@ -70,7 +70,7 @@ def _speller(recording: Recording, everything: Labelled, warnings: list[str]) ->
 
 
 def _labelled(path: Path, recording: Recording, reading: Reading, text: str | None) -> Labelled:
-    keys = {own.name: getattr(reading, own.name, None) for own in fields(Hints)}
+    keys: Facts = {own.name: getattr(reading, own.name, None) for own in fields(Hints)}
     with located(path):
         return label(recording, Hints(**keys | {"text": text}), path.name)
 
@@ -186,8 +186,8 @@ def _verdict_lines(verdicts: list[dict[str, Any]]) -> list[str]:
 
 def _readable(key: str, value: Any) -> str:
     if key in ("verdicts", "faults", "warnings"):
-        lines = _verdict_lines(value) if key == "verdicts" else value
-        lines = [own["description"] for own in lines] if key == "faults" else lines
+        lines = [own["description"] for own in value] if key == "faults" else value
+        lines = _verdict_lines(value) if key == "verdicts" else lines
         return ("\n" + " " * _KEY_WIDTH).join(lines) or "none"
     if key in ("markers", "lost_flashes"):
         return listing(value) or "none"

@@ -18,7 +18,6 @@ from p300flow.recordings.labels.design import NO_CODES, Hints
 from p300flow.recordings.labels.repetitions import flash_interval, is_whole, number_repetitions
 from p300flow.recordings.labels.steps import two_step_characters
 
-
 _FEWEST_UNSHOWN = 3  # with fewer, a character's last markers may as well be lost
 
 

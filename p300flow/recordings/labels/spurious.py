@@ -72,6 +72,8 @@ def _strays(events: Array) -> dict[str, Array]:
     on_beat = np.abs(gaps - np.maximum(np.round(gaps), 1)) < beat_tolerance(gaps)
     usual = np.bincount(lengths, lengths).argmax()
     is_tiny = lengths <= min(_MOST_STRAYS, usual // 4)
+    n_codes = len(np.unique(codes))
+    is_tiny[is_tiny] = [len(set(codes[places[at]])) < n_codes for at in np.flatnonzero(is_tiny)]
     large = np.flatnonzero(~is_tiny)
     # Between two holes, a few flashes of a character stand alone too.
     is_open = [

@@ -67,6 +67,11 @@ def test_faulty_markers_cost_only_themselves(design, shape, seed):
     assert result.lost[2, "absent from the file"] == 2 or shape == "jitter"
 
 
+def test_one_repetition_of_a_small_menu_is_no_stray():
+    session = make_session(np.random.default_rng(0), "rows_and_columns", "menu2", [6, 1, 6, 1])
+    assert session.labelled(flags=False).schedule.repetitions.tolist() == [6, 1, 6, 1]
+
+
 @pytest.mark.parametrize("lead", [1.0, 1.6, 2.0])
 def test_a_stray_just_before_a_character_starts_no_repetition(lead):
     rng = np.random.default_rng(1)
