@@ -7,7 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 from pkgutil import resolve_name
 
-from p300flow.decoders.protocols import outer_folds
+from p300flow.decoders.flags import check_characters
 from p300flow.decoders.training import Trainer, score_flashes, score_held_out
 from p300flow.files.tsv import write_tsv
 from p300flow.recordings.cutting import cut_epochs
@@ -36,13 +36,14 @@ def epochs_of(unit: Unit, split: str, decoder: str) -> Epochs:
 def evaluate(names: dict[str, str], train: Epochs, test: Epochs | None = None) -> None:
     trainer = Trainer(**trainer_fields(config, names["decoder"], {}))
     held_out, scores = {}, defaultdict(dict)
-    for fold, own, rest in [(0, train, test)] if test else outer_folds(train, config.folds):
-        model = trainer.fit(own)
+    known = {}  # no set of characters is fitted twice
+    folds = trainer.folds(train, config.folds, known=known)
+    for fold, model, own, rest in [(0, trainer.fit(train), train, test)] if test else folds:
         held_out[fold] = score(model, rest)
         if "calibration" in needed:
             scores["calibration"][fold] = score_flashes(model, own)
         if "out_of_fold" in needed:
-            scores["out_of_fold"][fold] = trainer.out_of_fold(own, config.folds)
+            scores["out_of_fold"][fold] = trainer.out_of_fold(own, config.folds, known)
     evaluation = Evaluation(held_out, None, config.seed)
     tables["auc"].append(names | evaluation.auc_row())
     for name in config.decisions:
@@ -60,6 +61,9 @@ def evaluate(names: dict[str, str], train: Epochs, test: Epochs | None = None) -
 for unit in study.units.values():
     for decoders in study.decoders_by_epochs(unit).values():
         epochs = [epochs_of(unit, split, decoders[0]) for split in unit.splits]
+        if config.decoders[0] in decoders:
+            flagged = check_characters(*[*epochs, None][:2], config.folds)
+            tables["flagged_characters"] += [unit.names | row for row in flagged]
         for decoder in decoders:
             evaluate(unit.names | {"decoder": decoder, "protocol": unit.protocol}, *epochs)
 for name, rows in tables.items():

@@ -18,3 +18,24 @@ rule epoch:
         code=plan.epochs.epoch_code,
     script:
         "../scripts/epoch.py"
+
+
+rule check:
+    """Characters that contradict their labels, and flashes that two subjects may share."""
+    input:
+        unpack(plan.training.checked_epochs),
+    output:
+        outcome=f"{UNIT}/check.json",
+    log:
+        f"{UNIT}/logs/check.log",
+    conda:
+        "../envs/conda.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(1000, 25),
+        runtime=scaled(2, 0.1),
+    params:
+        settings=plan.training.check_settings,
+        code=stage_code("check"),
+    script:
+        "../scripts/check.py"

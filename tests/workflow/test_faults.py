@@ -59,7 +59,7 @@ def test_a_living_run_is_respected_and_a_killed_one_resumed(study):
     (study.folder / UNIT / ".partial-0.left.parquet").touch()
     assert (study.folder / "results/INCOMPLETE.txt").exists()
     assert any((study.folder / ".snakemake/locks").iterdir())
-    assert sum(study.run().values()) < 11  # of 12: what was finished is kept
+    assert sum(study.run().values()) < 13  # of 14: what was finished is kept
     first.communicate()
     assert_complete(study)
 

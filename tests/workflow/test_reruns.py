@@ -19,7 +19,7 @@ def study(tmp_path_factory):
         write_bci2000(study.folder / f"{name}.dat", make_run(seed=seed, height=12))
     study.sheet(*ROWS)
     study.configure(decoders=["blda"])
-    assert study.run() == ALL_DECODING | {"epoch": 3}
+    assert study.run() == ALL_DECODING | {"epoch": 3, "check": 2}
     return study
 
 
@@ -44,7 +44,14 @@ def test_a_second_run_does_nothing_even_after_a_touch_or_a_blank_line(study):
 
 def test_a_subject_comes_and_goes(study):
     study.sheet(("c", "train", "c1.dat"), *ROWS)
-    assert study.run() == {"epoch": 1, "fit": 1, "cross_validate": 1, "decide": 1, "tables": 1}
+    assert study.run() == {
+        "epoch": 1,
+        "check": 1,
+        "fit": 1,
+        "cross_validate": 1,
+        "decide": 1,
+        "tables": 1,
+    }
     assert study.table("spelled")["subject"].tolist() == ["c", "a", "b"]
     study.sheet(*ROWS)
     assert study.run() == {"tables": 1}
@@ -61,7 +68,7 @@ def test_a_subject_comes_and_goes(study):
         ({"decoders": ["blda", "swlda"]}, ALL_DECODING),
         ({"decisions": ["dv_avg", "osbf"]}, {"calibrate": 2, "decide": 2, "tables": 1}),
         ({"dataset": {"pause_s": 9}}, {"decide": 2, "tables": 1}),
-        ({"folds": 2}, {"cross_validate": 1, "decide": 1, "tables": 1}),
+        ({"folds": 2}, {"check": 2, "cross_validate": 1, "decide": 1, "tables": 1}),
         ({"decoder_settings": {"blda": {"tolerance": 0.1}}}, ALL_DECODING),
         ({"decoder_settings": {"msvm": {"c": 9}}}, {}),
     ],
@@ -86,20 +93,23 @@ def test_a_setting_reruns_what_depends_on_it(study, config, jobs):
 def test_a_setting_changed_back_gives_the_first_results(study):
     first = study.contents("tables/*") | study.contents("lab/*/*/models/*/*")
     study.configure(decoders=["blda"], preprocessing={"band_hz": [2, 5]})
-    assert study.run() == ALL_DECODING | {"epoch": 3}
+    assert study.run() == ALL_DECODING | {"epoch": 3, "check": 2}
     assert study.contents("tables/auc.tsv").items() - first.items()
     study.configure(decoders=["blda"])
-    assert study.run() == ALL_DECODING
+    assert study.run() == ALL_DECODING | {"check": 2}
     assert study.contents("tables/*") | study.contents("lab/*/*/models/*/*") == first
 
 
 @pytest.mark.parametrize(
     ("file", "jobs"),
     [
-        ("a1.dat", AFTER_FIT | {"epoch": 1}),
-        ("a2.dat", {"epoch": 1, "score": 1, "decide": 1, "tables": 1}),
+        ("a1.dat", AFTER_FIT | {"epoch": 1, "check": 1}),
+        ("a2.dat", {"epoch": 1, "check": 1, "score": 1, "decide": 1, "tables": 1}),
         ("code/p300flow/decoders/linear/blda.py", ALL_DECODING),
-        ("code/p300flow/recordings/readers/bci2000_header.py", ALL_DECODING | {"epoch": 3}),
+        (
+            "code/p300flow/recordings/readers/bci2000_header.py",
+            ALL_DECODING | {"epoch": 3, "check": 2},
+        ),
         ("code/p300flow/spelling/measures.py", {"decide": 2, "tables": 1}),
         ("code/p300flow/decoders/linear/swlda.py", {}),
         ("code/p300flow/recordings/readers/matlab.py", {}),

@@ -125,6 +125,7 @@ class EpochPlan:
                 "text": row.text,
                 "characters": row.characters,
                 "runs": row.runs,
+                "leave_out": row.leave_out,
             }
             for row in unit.rows_of(split)
         ]

@@ -27,7 +27,8 @@ class NetworkPlan:
     def _drawing(self, decoder: str) -> Values:
         own = self._settings(decoder)
         scale = {key: own[key] for key in ("size", "range_sd", "pixels_per_sd") if key in own}
-        return {"repetitions": own["repetitions"], "scale": scale, "limit_uv": own.get("limit_uv")}
+        kept = {key: own[key] for key in ("repetitions", "reference")}
+        return kept | {"scale": scale, "limit_uv": own.get("limit_uv")}
 
     def _selections(self, unit: Unit, decoder: str) -> list[str]:
         uses = ["calibration", "cv"][: 1 + (unit.protocol == "cv")]

@@ -11,7 +11,7 @@ from p300flow.study.settings.decoders import DECODERS
 GROUPED = {
     script: group
     for group, scripts in {
-        "read": "simulate epoch pool_summary",
+        "read": "simulate epoch check pool_summary",
         "decode": "fit score cross_validate out_of_fold calibrate decide",
         "windows": "blink_simulate blink_windows blink_features blink_export",
     }.items()

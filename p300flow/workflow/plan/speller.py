@@ -150,4 +150,9 @@ class Plan:
         }
 
     def table_settings(self, wildcards: Wildcards) -> Values:
-        return {"epoch_names": list(self.epoch_files.values())}
+        controls = {(u.dataset, u.condition) for u in self.study.units.values() if u.control}
+        return {
+            "epoch_names": list(self.epoch_files.values()),
+            "controls": list(map(list, sorted(controls))),
+            "references": [[own.decoder, own.decision] for own in self.config.reference_methods],
+        }

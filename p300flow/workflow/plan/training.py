@@ -56,6 +56,8 @@ class TrainingPlan:
                 files["selection"] = f"{unit.folder}/selection/{use}.json"
             if DECODERS[decoder].pooled and not self._saved_pool:
                 files["pool"] = f"results/pools/{wildcards.dataset}.npz"
+            if use == "out_of_fold" and unit.protocol == "cv":  # so that no fit is done twice
+                files["cv"] = f"{unit.folder}/scores/{decoder}/cv.parquet"
             if use == "curve" and unit.protocol == "test":
                 files["test"] = self.test_epochs(wildcards)
             return files
@@ -64,9 +66,13 @@ class TrainingPlan:
 
     def fit_settings(self, wildcards: Wildcards) -> Values:
         decoder = wildcards.decoder
-        settings = {"trainer": trainer_fields(self.config, decoder, self._reading(wildcards))}
+        settings: Values = {
+            "trainer": trainer_fields(self.config, decoder, self._reading(wildcards))
+        }
         if not DECODERS[decoder].pooled:
             return settings
+        control = self.unit(wildcards).control
+        settings["shuffled"] = bool(control and self.config.controls[control].shuffle_labels)
         if self._saved_pool:  # a user's file counts by its checksum, not by its date
             return settings | {"pool": str(self._saved_pool), "pool_sha256": self._pool_sha256}
         return settings | {"outside_pool": self.unit(wildcards).names}
@@ -101,6 +107,13 @@ class TrainingPlan:
     def names(self, wildcards: Wildcards) -> Values:
         return {"names": self.unit(wildcards).names}
 
+    def checked_epochs(self, wildcards: Wildcards) -> Values:
+        unit = self.unit(wildcards)
+        return {split: self._epochs(unit, self.config.decoders[0], split) for split in unit.splits}
+
+    def check_settings(self, wildcards: Wildcards) -> Values:
+        return self.names(wildcards) | {"n_folds": self.config.folds}
+
     def pooled_epochs(self, wildcards: Wildcards) -> str:
         return self._epochs(self.unit(wildcards), "pooled")
 
@@ -132,8 +145,12 @@ class TrainingPlan:
         }
 
     def outcomes(self) -> list[str]:
-        """The table rows of channel selection and of the calibration curves."""
+        """The table rows of channel selection, the calibration curves and the checks."""
         names = ["selection/rows.json"] * self.study.selects
         if self.config.calibration_curve:
             names += [f"calibration_curves/{decoder}.json" for decoder in self.study.flash_decoders]
-        return [f"{folder}/{name}" for folder in self.study.units for name in names]
+        return [
+            f"{folder}/{name}"
+            for folder, unit in self.study.units.items()
+            for name in names + ["check.json"] * (not unit.control)
+        ]

@@ -14,7 +14,7 @@ from p300flow.workflow.runtime.job import causes, has_said_why
 
 # By the beginnings of the rules' names. Any other rule is a stage by itself.
 _STAGES = {
-    "recordings": ("download", "unpack", "simulate", "epoch"),
+    "recordings": ("download", "unpack", "simulate", "epoch", "check"),
     "channels": ("select_",),
     "networks": ("plots", "test_plots", "pngs", "train_network", "explain"),
     "decoders": ("fit", "score", "cross_validate", "out_of_fold", "pool", "calibration_curve"),
