@@ -105,7 +105,7 @@ def test_a_setting_changed_back_gives_the_first_results(study):
     [
         ("a1.dat", AFTER_FIT | {"epoch": 1, "check": 1}),
         ("a2.dat", {"epoch": 1, "check": 1, "score": 1, "decide": 1, "tables": 1}),
-        ("code/p300flow/decoders/linear/blda.py", ALL_DECODING),
+        ("code/p300flow/decoders/linear/blda.py", ALL_DECODING | {"check": 2}),
         (
             "code/p300flow/recordings/readers/bci2000_header.py",
             ALL_DECODING | {"epoch": 3, "check": 2},
