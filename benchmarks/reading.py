@@ -33,7 +33,21 @@ FORMATS = {
     "XDF": ("a.xdf", 4),
     "MATLAB": ("a.mat", 8),
     "CSV": ("a.csv", 5),
+    "stamped": ("stamped.csv", 5),  # with jittering times, and 1% of its rows lost
 }
+
+
+def stamped(rows: list[bytes]) -> bytes:
+    """No row with a marker is lost."""
+    rng = np.random.default_rng(0)
+    times = np.arange(len(rows)) / RATE + rng.uniform(0, 0.001, len(rows))
+    return b"".join(
+        b"%.4f,%s" % (time, row)
+        for time, row, draw in zip(
+            times.tolist(), rows, rng.random(len(rows)).tolist(), strict=True
+        )
+        if draw > 0.01 or not row.endswith(b",\n")
+    )
 
 
 def write(path: Path, n_characters: int, n_channels: int) -> None:
@@ -43,7 +57,10 @@ def write(path: Path, n_characters: int, n_channels: int) -> None:
     if path.suffix == ".csv":
         layouts.write_csv(path, one.signal, RATE, layouts.offset_markers(one), None)
         header, _, rows = path.read_bytes().partition(b"\n")
-        path.write_bytes(header + b"\n" + rows * n_characters)
+        rows *= n_characters
+        if path.stem == "stamped":
+            header, rows = b"time," + header, stamped(rows.splitlines(keepends=True))
+        path.write_bytes(header + b"\n" + rows)
         return
     run = replace(
         one,
@@ -71,11 +88,24 @@ def cut(path: Path) -> float:
     return process_time() - start
 
 
-def cut_with_peak(path: Path) -> tuple[float, float]:
-    seconds = cut(path)
+def peak_gb() -> float:
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     assert peak
-    return seconds, int(peak[1]) * 1024 / 1e9
+    return int(peak[1]) * 1024 / 1e9
+
+
+def cut_with_peak(path: Path) -> tuple[float, float]:
+    return cut(path), peak_gb()
+
+
+def cut_both(tiny: Path, usual: Path, large: Path) -> list[float]:
+    """The CPU seconds of both sizes, and the GB by which each raises the peak."""
+    cut(tiny)  # imports
+    idle = peak_gb()
+    # Around the long run, so that both sizes meet the same load on the machine.
+    runs = [cut_with_peak(large if place == 2 else usual) for place in range(5)]
+    seconds, peak = runs.pop(2)
+    return [float(np.mean([run[0] for run in runs])), seconds, runs[0][1] - idle, peak - idle]
 
 
 def apart(work: Any, *arguments: Any) -> Any:
@@ -85,15 +115,14 @@ def apart(work: Any, *arguments: Any) -> Any:
 
 
 def scaling(name: str) -> list[str]:
-    with tempfile.TemporaryDirectory() as usual, tempfile.TemporaryDirectory() as large:
-        paths = [Path(folder, FORMATS[name][0]) for folder in (usual, large)]
-        for path, factor in zip(paths, (1, 10), strict=True):
-            write(path, USUAL_CHARACTERS * factor, USUAL_CHANNELS)
-        cut(paths[0])  # imports
-        # Around the long run, so that both sizes meet the same load on the machine.
-        seconds = [cut(paths[place == 3]) for place in range(7)]
-        big, small = seconds.pop(3), np.mean(seconds)
-    return [name, f"{small:.2f}", f"{big:.2f}", f"{big / small:.1f}"]
+    with tempfile.TemporaryDirectory() as folder:
+        paths = []
+        for count in (2, USUAL_CHARACTERS, 10 * USUAL_CHARACTERS):
+            paths.append(Path(tempfile.mkdtemp(dir=folder), FORMATS[name][0]))
+            write(paths[-1], count, USUAL_CHANNELS)
+        small, big, *peaks = apart(cut_both, *paths)
+    times = f"{small:.2f}", f"{big:.2f}", f"{big / small:.1f}"
+    return [name, *times, *(f"{1000 * peak:.0f}" for peak in peaks)]
 
 
 def memory(name: str) -> list[str]:
@@ -109,6 +138,9 @@ def memory(name: str) -> list[str]:
 if __name__ == "__main__":
     names = [name for name in FORMATS if name in sys.argv] or list(FORMATS)
     if "scaling" in sys.argv or "memory" not in sys.argv:
-        show(["format", "usual, CPU s", "ten times, CPU s", "ratio"], map(scaling, names))
+        show(
+            ["format", "usual, CPU s", "ten times", "ratio", "usual, MB", "ten times"],
+            map(scaling, names),
+        )
     if "memory" in sys.argv or "scaling" not in sys.argv:
         show(["format", "file, GB", "CPU s", "peak memory, GB"], map(memory, names))

@@ -69,10 +69,19 @@ class Filter:
         start, padding = stretch[0], min(self._padding, len(stretch) - 1)
         if self._causal:
             return self.running(start)(stretch)
-        filtered = signal.sosfiltfilt(
-            self._sections, stretch - start, axis=0, padtype="even", padlen=padding
-        )
+        # As sosfiltfilt with even padding, which would work out the resting state at every call.
+        filtered = np.pad((stretch - start).T, [(0, 0), (padding, padding)], "reflect")
+        for _ in ("forward", "back"):
+            state = self._resting[:, None] * filtered[:, :1]
+            filtered = signal.sosfilt(self._sections, filtered, zi=state)[0][:, ::-1]
+        filtered = filtered[:, padding : padding + len(stretch)].T
         return np.asarray(filtered + start if self._passes_offset else filtered)
+
+    @cached_property
+    def _resting(self) -> Array:
+        from scipy import signal
+
+        return np.asarray(signal.sosfilt_zi(self._sections))
 
     def running(self, first: Array) -> Callable[[Array], Array]:
         """The forward filter for a stretch that starts with `first` (channels,) and comes in

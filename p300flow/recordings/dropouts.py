@@ -67,7 +67,8 @@ class Dropouts:
         masks, runs = np.zeros((2, len(stretch)), bool), _silences(stretch, self._rate)
         for start, stop in runs if len(runs) and self._is_live else ():
             masks[: 1 + (stop - start > LONGEST_BRIDGE_S * self._rate), start:stop] = True
-            self._lengths.append(stop - start)
+            if masks[1, start] or (start > 0 and stop < len(stretch)):  # else it is only padding
+                self._lengths.append(stop - start)
         return masks
 
     def faults(self) -> tuple[Fault, ...]:

@@ -11,11 +11,11 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.recording import Verdict
-from p300flow.recordings.signals import names_electrode
+from p300flow.recordings.signals import is_numbered, names_electrode
 
 _EARLIEST_BRAIN_S, _BIN_S = 0.07, 0.05
 # As distances between targets and the rest at one moment, in standard deviations.
-_EARLY, _LATE, _LATE_AT_ELECTRODE = 1.0, 3.0, 5.0
+_EARLY, _LATE, _LATE_AT_ELECTRODE = 1.0, 3.0, 8.0
 _ALONE = 3  # times the next channel: what a brain does shows at its neighbours too
 _CHANCE = 5  # standard errors
 _FEWEST_FLASHES, _MOST_FLASHES = 8, 250  # of each class
@@ -55,9 +55,11 @@ def _reasons(names: list[str], early: Array, late: Array) -> dict[str, str]:
     is_early &= not is_early.all()  # then the onsets are late, or the signal is made up
     reasons = {names[at]: "it tells the targets before a brain could" for at in live[is_early]}
     rest = sorted(live[~is_early], key=lambda at: -late[at])
+    are_numbered = 2 * sum(map(is_numbered, names)) > len(names)
     for count in range(1, len(rest) // 2 + 1):
         at = rest[count - 1]
-        if late[at] < (_LATE_AT_ELECTRODE if names_electrode(names[at]) else _LATE):
+        is_electrode = names_electrode(names[at]) or (are_numbered and is_numbered(names[at]))
+        if late[at] < (_LATE_AT_ELECTRODE if is_electrode else _LATE):
             break
         if late[at] > _ALONE * late[rest[count]]:
             said = "it tells the targets far better than a brain could, and than other channels"

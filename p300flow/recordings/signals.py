@@ -16,7 +16,7 @@ _OTHERS = {
     "a sensor": r"gsr|ppg|resp|photo|diode|acc(el|[^a-z]|[xyz]|$)|gyr|aux|analog|^mot\.|magnet"
     r"|^(eda|erg|plet\w*|temp(erature)?|spo2|pulse|audio|light|mag\W?[xyz])[ _]?\d*$",
     "the device's state": r"batter|valid|quality|interpol|impedanc|^other|^not used|buffer"
-    r"|^(raw_?)?[ce]q(?![a-z])|\.rawcq|^hsi|headband|^sync$|sampling.?rate",
+    r"|^cq|^eq(?![a-z])|raw_?cq|^hsi|headband|^sync$|sampling.?rate",
     "a time or a count": r"counter|packet|time|^epoch|^unnamed|index|^sample|^seq|serial"
     r"|trial|^(run|block|session|subject|rep(etition)?|char(acter)?|id)(?![a-z])",
     "a derived measure": r"^(pow|pm|mc|fe)\.|delta|theta|alpha|beta|gamma|attention|meditation",

@@ -20,7 +20,7 @@ _USUAL_RATES = np.r_[
     64, 100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024
 ]
 # As shares of a rate: what a device's clock may be off by, and what rounding explains.
-_DRIFT, _ROUNDING = 0.005, 0.002
+_DRIFT, _ROUNDING, _EXACT = 0.005, 0.002, 1e-6
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ class Timeline:
         def smoothed(width: float) -> Array:
             return np.concatenate([uniform_filter1d(p, min(round(width), len(p))) for p in parts])
 
-        jitter_s = float(np.std(lags - smoothed(longest)))
+        jitter_s = 1.5 * float(np.median(np.abs(lags - smoothed(longest))[::7]))
         # No longer than it takes to come within a quarter of a sample, to follow hidden losses.
         needed = (4 * jitter_s * self.rate) ** 2
         smooth = smoothed(np.clip(needed, _SMOOTHING_S[0] * self.rate, longest))
@@ -233,7 +233,8 @@ def trigger_levels(values: Array) -> tuple[Array, list[str] | None]:
 def _usual_rate(measured: float, nominal: float | None) -> float:
     """The rate that the device was set to, so that all its runs get the same epochs."""
     usual = _USUAL_RATES[np.abs(_USUAL_RATES - measured).argmin()]
-    for rate, share in ((nominal, _DRIFT), (usual, _DRIFT), (round(measured), _ROUNDING)):
+    whole = round(measured)
+    for rate, share in ((nominal, _DRIFT), (whole, _EXACT), (usual, _DRIFT), (whole, _ROUNDING)):
         if rate and abs(measured / rate - 1) < share:
             return float(rate)
     return round(measured, 3)

@@ -7,10 +7,10 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.errors import InputError, counted
 from p300flow.files.spreadsheet import as_seconds, read_table
+from p300flow.recordings.markers.names import CELLS
 from p300flow.recordings.readers.signatures import sidecar
 from p300flow.recordings.timeline import Timeline
 
-CELLS = "cells"  # the source that lists the symbols of each flash
 _NO_MARKERS = ("onset", "duration", "sample", "response_time", "")
 _NO_ONSET = ("", "n/a", "na", "nan", "#n/a", "none", "null", "-")
 _SAME_ORIGIN_S = 0.05

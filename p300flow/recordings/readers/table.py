@@ -13,7 +13,8 @@ from p300flow.files.sample_columns import TIME, find_table, first_lines, plain
 from p300flow.files.sample_table import BLANKS, Kind, read_samples, shares
 from p300flow.files.spreadsheet import as_number
 from p300flow.recordings.clock import counted_losses
-from p300flow.recordings.readers.bids import CELLS, event_marks
+from p300flow.recordings.markers.names import CELLS, CHARACTER
+from p300flow.recordings.readers.bids import event_marks
 from p300flow.recordings.readers.claims import refuse_oversize
 from p300flow.recordings.readers.devices import described
 from p300flow.recordings.readers.signatures import bcipy_triggers, format_of
@@ -36,6 +37,8 @@ def _kind(name: str, cells: pa.Array) -> Kind:
         return "time" if numeric > 0.5 or _WRITTEN_TIME.fullmatch(cells[0].as_py()) else "skip"
     if _COUNTER.fullmatch(key) and numeric == 1 and blank < 0.5:
         return "time"
+    if key == CHARACTER:
+        return "text"
     if not name or key == "eventduration":
         return "skip"
     is_dense = numeric > 0.5 and blank <= 0.5
@@ -99,8 +102,12 @@ def _counts_rows(name: str, times: Array) -> bool:
 
 def _seconds(times: Array) -> Array:
     """Times may be in seconds, ms, microseconds or ns: only one gives a rate that EEG has."""
-    span = min(len(times) // 2, 4096)
-    step = np.nanmedian(np.append((times[span:] - times[:-span])[::16], 0)) / span
+    for span in np.minimum((16, 256, 4096), len(times) // 2):  # bursts may share one time
+        steps = (times[span:] - times[:-span])[::7] / span
+        if (step := np.median(steps[~np.isnan(steps)].tolist() or 0)) > 0 and np.mean(
+            steps == 0
+        ) < 0.01:
+            break
     return times * next((s for s in (1, 1e-3, 1e-6, 1e-9) if step * s < 1 / _SLOWEST_HZ), 1)
 
 

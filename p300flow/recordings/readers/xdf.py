@@ -21,6 +21,7 @@ from p300flow.study.settings.reading import Reading
 Stream = dict[str, Any]
 
 _STREAM_HEADER, _SAMPLES = 2, 3
+_FASTEST_FLASHES_HZ = 30
 
 
 def _count(file: BinaryIO) -> int:
@@ -104,15 +105,20 @@ def _is_even(stream: Stream) -> bool:
     return bool(np.median(np.diff(stamps)) * rate < 1.5)
 
 
+def _type(stream: Stream) -> str:
+    return str(_text(stream["info"], "type"))
+
+
 def _names_markers(stream: Stream) -> bool:
-    kind = str(_text(stream["info"], "type"))
+    kind = _type(stream)
     return names_trigger(kind) or (kind.lower() != "eeg" and names_trigger(_name(stream)))
 
 
 def _eeg_stream(streams: list[Stream], wanted: str | None, warnings: list[str]) -> Stream:
-    regular = [s for s in streams if _is_even(s) and not _names_markers(s)]
-    typed = [s for s in regular if str(_text(s["info"], "type")).lower() == "eeg"] or regular
-    options = [s for s in regular if _name(s) == wanted] if wanted else typed
+    numeric = [s for s in streams if isinstance(s["time_series"], np.ndarray)]
+    regular = [s for s in numeric if _is_even(s) and not _names_markers(s)]
+    typed = [s for s in numeric if _type(s).lower() == "eeg" and len(s["time_stamps"]) > 1]
+    options = [s for s in numeric if _name(s) == wanted] if wanted else typed or regular
     if not options:
         raise InputError(
             f"it has no EEG stream{f' named {wanted}' if wanted else ''}; its streams are: "
@@ -134,7 +140,7 @@ def _markers(stream: Stream) -> dict[str, tuple[Array, list[str]]]:
     for place, label in enumerate(labels := _described(stream, "label")):
         source = _name(stream) + (f".{label or place + 1}" if len(labels) > 1 else "")
         rows = np.arange(len(stamps))
-        if is_even and np.mean(values[1:, place] == values[:-1, place]) > 0.5:  # a trigger line
+        if is_even and _rate(stream) > _FASTEST_FLASHES_HZ:  # a trigger line
             line = np.nan_to_num(values[:, place])
             rows = np.flatnonzero((np.diff(line, prepend=0) != 0) & (line != 0))
         found[source] = stamps[rows], [str(values[row][place]) for row in rows]
@@ -179,6 +185,8 @@ def read(path: Path, reading: Reading) -> Recording:
     eeg = _eeg_stream(streams, reading.stream, warnings)
     values = eeg["time_series"]
     refuse_oversize(*values.shape)
+    if len(values) < 2:
+        raise InputError(f"its stream {_name(eeg)} holds no run of samples. Check `stream`.")
     timeline = Timeline.of_stamps(eeg["time_stamps"], _rate(eeg))
     numbered = numbered_channels(values.shape[1])
     names = [label or n for label, n in zip(_described(eeg, "label"), numbered, strict=True)]

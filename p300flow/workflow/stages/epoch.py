@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from p300flow.decoders.protocols import with_left_out
 from p300flow.errors import InputError, located
 from p300flow.files.storage import sha256
 from p300flow.paradigm.layout import UNKNOWN
@@ -24,9 +25,8 @@ from p300flow.study.settings.preprocessing import Control, Preprocessing
 
 logger = logging.getLogger(__name__)
 
-Source = dict[
-    str, Any
-]  # one row of a sheet: path, sha256, companions, reading, text, characters, runs
+# One row of a sheet: path, sha256, companions, reading, text, characters, runs and leave_out.
+Source = dict[str, Any]
 
 
 def _read(source: Source, place: str, needs_text: bool) -> tuple[Recording, Labelled]:
@@ -35,6 +35,8 @@ def _read(source: Source, place: str, needs_text: bool) -> tuple[Recording, Labe
         recording, labelled = load(
             path, source["reading"], source["text"], source["characters"], source["runs"]
         )
+        if numbers := source.get("leave_out"):
+            labelled = replace(labelled, schedule=with_left_out(labelled.schedule, numbers))
         if not needs_text:
             return recording, labelled.without_lone_blocks()
         if np.any(labelled.without_lone_blocks().schedule.flashes["target"] == UNKNOWN):
