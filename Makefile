@@ -3,7 +3,7 @@ CORES ?= all
 EXTRAS ?= dev
 BIN := .venv/bin
 
-.PHONY: run test test-cluster test-install test-lowest test-python lint install
+.PHONY: run test test-cluster test-install test-lowest test-python test-snakemake lint install
 
 run: install
 	$(BIN)/p300flow run --cores $(CORES)
@@ -24,6 +24,11 @@ test-lowest:
 
 test-python:
 	PYTHON=$(PYTHON) tests/other-versions highest
+
+# The workflow's tests on the oldest Snakemake that pyproject.toml allows.
+test-snakemake: install
+	$(BIN)/pip install --quiet --upgrade --no-deps --target build/oldest snakemake==9.14.0 appdirs reretry
+	PYTHONPATH=$(CURDIR)/build/oldest $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile tests/workflow
 
 lint: install
 	$(BIN)/ruff check .

@@ -30,11 +30,13 @@ dependencies:
       - pywavelets==1.9.0
       - pyxdf==1.17.5
       - pyyaml==6.0.5
+      - rich==15.0.0
       - scikit-learn==1.9.1
       - scipy==1.17.1
       - snakemake==9.27.2
       - snakemake-executor-plugin-cluster-generic==1.0.9
       - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-interface-logger-plugins==2.1.0
       - tensorflow==2.22.0
       - threadpoolctl==3.8.0
       - wordfreq==3.1.1
