@@ -45,17 +45,16 @@ def counted_losses(counter: Array) -> Array | None:
 def _longest_usual(steps: Array) -> float:
     """Stamps often come in bursts, so a break is a step well beyond the usual ones."""
     forward = steps[steps > 0]
-    if 2 * np.sum(steps < 0) > 1.5 * len(steps) or len(forward) == 0:
+    if len(forward) == 0 or np.mean(steps < 0) > 0.75:
         raise InputError("its times do not advance. Export it with the time of each sample.")
     return max(_SHORTEST_BREAK_S, 3 * float(np.quantile(forward, 0.995, method="lower")))
 
 
 def _completed(stamps_s: Array) -> tuple[Array, int, float]:
     """Missing stamps, and stray ones that leap away and back, lie between their neighbours."""
-    steps = np.diff(stamps_s)
     is_bad = ~np.isfinite(stamps_s) | ((stamps_s == 0) & (stamps_s[len(stamps_s) // 2] > 1e6))
     known = np.flatnonzero(~is_bad)
-    steps = np.diff(stamps_s[known]) / np.diff(known) if is_bad.any() else steps
+    steps = np.diff(stamps_s[known]) / np.diff(known)
     longest = _longest_usual(steps)
     leaps = np.flatnonzero(np.abs(steps) > longest)
     returns = np.abs(steps[leaps[:-1]] + steps[leaps[1:]]) < longest
@@ -101,7 +100,7 @@ def _rises(lag: Array, width: int) -> tuple[Array, Array]:
 
 
 def _period(times_s: Array, lost: Array, first_s: float) -> float:
-    """By long spans, with the gaps taken out. The median ignores a clock that settles at first."""
+    """By long spans, with the gaps taken out. Clipping ignores a clock that settles at first."""
     in_gaps = np.cumsum(lost * (lost * first_s > _SHORTEST_BREAK_S))
     elapsed = times_s - times_s[0] - in_gaps * first_s
     counted = np.arange(len(lost)) + np.cumsum(lost) - in_gaps

@@ -31,10 +31,8 @@ def probe(recording: Recording) -> list[Array]:
 
 def verdicts_of(recording: Recording) -> list[Verdict]:
     """A verdict on each channel of a recording as its reader gave it."""
-    names, stated = (
-        recording.channels,
-        {channel_key(n): t for n, t in recording.channel_types.items()},
-    )
+    names = recording.channels
+    stated = {channel_key(name): kind for name, kind in recording.channel_types.items()}
     types = [stated.get(channel_key(name), "") for name in names]
     found = [stated_verdict(name, kind) for name, kind in zip(names, types, strict=True)]
     candidates, pieces = [at for at, verdict in enumerate(found) if not verdict], list[Array]()
@@ -44,21 +42,25 @@ def verdicts_of(recording: Recording) -> list[Verdict]:
     for at in candidates:
         if not names_electrode(names[at]) and (pieces := pieces or probe(recording)):
             found[at] = behaviour_verdict(names[at], [piece[:, at] for piece in pieces])
-    if all(found):  # test signals, such as ramps and pulses
-        found = [
-            None if at in candidates and is_numbered(names[at]) else v for at, v in enumerate(found)
-        ]
+    if all(found):  # then numbered ones are test signals, such as ramps and pulses
+        for at in (at for at in candidates if is_numbered(names[at])):
+            found[at] = None
     least = min((rank for (rank, _), own in zip(doubts, found, strict=True) if not own), default=0)
-    return [
-        verdict or Verdict(name, "eeg", reason if rank == 0 else "no channel is more like EEG")
-        if verdict or rank == least
+    verdicts = [
+        Verdict(name, "eeg", "no channel is more like EEG" if rank else reason)
+        if rank == least
         else Verdict(name, "other", reason)
-        for name, verdict, (rank, reason) in zip(names, found, doubts, strict=True)
+        for name, (rank, reason) in zip(names, doubts, strict=True)
     ]
+    return [settled or own for settled, own in zip(found, verdicts, strict=True)]
+
+
+def _left_out(verdict: Verdict) -> str:
+    return f"channel {verdict.name} was left out, as {verdict.reason}"
 
 
 def _part(recording: Recording, places: list[int]) -> Recording:
-    """Some channels. Their unit is unknown unless that of each is known."""
+    """Some channels. A segment on disk may offer `picked`, to read no others."""
     count = len(recording.channels)
     gain, offset = (
         own[places] if np.ndim(own) else own
@@ -96,6 +98,7 @@ def judged(recording: Recording) -> Recording:
             own = Verdict(name, "trigger", "it holds markers")
         verdicts.append(stated_verdict(name) or own)
     verdicts += recording.verdicts
+    odd = [own for own in verdicts if own.is_of_run and not len(marks.get(own.name, ()))]
     return replace(
         eeg,
         marks=marks,
@@ -103,12 +106,7 @@ def judged(recording: Recording) -> Recording:
         verdicts=tuple(verdicts),
         other_channels=tuple(own.name for own in verdicts if own.kind != "eeg"),
         left_out=replace(rest, gain=1.0 if is_unknown else np.nan_to_num(rest.gain, nan=1.0)),
-        warnings=recording.warnings
-        + tuple(
-            f"channel {own.name} was left out, as {own.reason}"
-            for own in verdicts
-            if own.is_of_run and not len(marks.get(own.name, ()))
-        ),
+        warnings=(*recording.warnings, *map(_left_out, odd)),
     )
 
 
@@ -128,18 +126,14 @@ class _SideBySide:
 
 def with_named(recording: Recording, wanted: str | Sequence[str]) -> Recording:
     """Overrule the judge: take back the channels that a list of names asks for."""
-    rest, keys = (
-        recording.left_out,
-        set() if isinstance(wanted, str) else set(map(channel_key, wanted)),
-    )
-    places = [
-        at for at, name in enumerate(rest.channels if rest else ()) if channel_key(name) in keys
-    ]
-    if not (rest and places):
+    if isinstance(wanted, str) or (rest := recording.left_out) is None:
+        return recording
+    keys = set(map(channel_key, wanted))
+    if not (places := [at for at, name in enumerate(rest.channels) if channel_key(name) in keys]):
         return recording
     taken = _part(rest, places)
     overruled = [own for own in recording.verdicts if own.name in taken.channels]
-    gone = {f"channel {own.name} was left out, as {own.reason}" for own in overruled}
+    gone = set(map(_left_out, overruled))
     segments: list[Samples] = [
         _SideBySide((recording, taken), at) for at in range(len(rest.segments))
     ]

@@ -104,9 +104,8 @@ def _seconds(times: Array) -> Array:
     """Times may be in seconds, ms, microseconds or ns: only one gives a rate that EEG has."""
     for span in np.minimum((16, 256, 4096), len(times) // 2):  # bursts may share one time
         steps = (times[span:] - times[:-span])[::7] / span
-        if (step := np.median(steps[~np.isnan(steps)].tolist() or 0)) > 0 and np.mean(
-            steps == 0
-        ) < 0.01:
+        step = np.median(steps[~np.isnan(steps)].tolist() or 0)
+        if step > 0 and np.mean(steps == 0) < 0.01:
             break
     return times * next((s for s in (1, 1e-3, 1e-6, 1e-9) if step * s < 1 / _SLOWEST_HZ), 1)
 
@@ -120,12 +119,11 @@ def _timeline(
 ) -> Timeline:
     """From the columns of times and counters, the rate that the file states and the user's."""
     nominal = stated or given
+    known = {name: own[~np.isnan(own)] for name, own in columns.items()}
+    # With a rate at hand, a clock that stands still does no harm.
     columns = {
-        name: own
-        for name, own in columns.items()
-        if np.any(np.diff(own[~np.isnan(own)]) > 0) or not nominal
+        n: columns[n] for n, own in known.items() if len(own) and (np.ptp(own) or not nominal)
     }
-    columns = {name: own for name, own in columns.items() if not np.isnan(own).all()}
     if {"TIME_STAMP_s", "TIME_STAMP_ms"} <= columns.keys():  # Emotiv's
         columns["time"] = columns.pop("TIME_STAMP_s") + columns.pop("TIME_STAMP_ms") / 1000
     named = {name: own for name, own in columns.items() if _CLOCK.fullmatch(plain(name))}
@@ -144,6 +142,7 @@ def _timeline(
             f"{next(iter(named))} rises by 1 from row to row, and was taken for milliseconds; if "
             "it counts samples, set `sampling_rate`"
         )
+    # The first of the clocks, unless another ticks clearly more often.
     finest = max(
         clocks or named.values(), key=lambda own: np.count_nonzero(np.diff(own[:4096])) // 512
     )

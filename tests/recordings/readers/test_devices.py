@@ -10,6 +10,7 @@ from builders import epochs_of, labelled, make_run, text_of
 from layouts import offset_markers, write_csv, write_edf, write_xdf
 from scipy.io import savemat
 
+import p300flow
 from p300flow.errors import InputError
 from p300flow.recordings.readers.detect import open_recording, read_recording
 from p300flow.recordings.readers.signatures import companions
@@ -240,6 +241,12 @@ def test_real_muse_and_enobio(data):
     ]
     assert facts == [(4, 256, 62, 8), (4, 256, 118, 15)]
     assert not runs[0].warnings and "1 gap, of 39.4 s" in runs[1].warnings[0]
+    paths, keys = (
+        sorted((data / "field" / "muse").iterdir()),
+        reading.model_dump(exclude_unset=True),
+    )
+    both = p300flow.epoch([p300flow.read(path, **keys) for path in paths])
+    assert len(both.data) + sum(own["n_flashes"] for own in both.lost) == 62 + 118
     enobio = open_recording(data / "field" / "enobio" / "run.easy")
     assert enobio.channels[:3] == ("PO7", "P3", "Fz") and len(enobio.channels) == 8
     assert (enobio.sampling_rate, enobio.n_samples, len(enobio.marks["marker"])) == (
