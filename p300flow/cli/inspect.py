@@ -71,8 +71,9 @@ def _speller(recording: Recording, everything: Labelled, warnings: list[str]) ->
 
 def _labelled(path: Path, recording: Recording, reading: Reading, text: str | None) -> Labelled:
     keys: Facts = {own.name: getattr(reading, own.name, None) for own in fields(Hints)}
+    keys["text"] = text
     with located(path):
-        return label(recording, Hints(**keys | {"text": text}), path.name)
+        return label(recording, Hints(**keys), path.name)
 
 
 def _examined(
@@ -129,12 +130,12 @@ def is_for_blinks(path: Path) -> bool:
     if format_of(path) not in ("edf", "bdf", "csv"):
         return True
     try:
-        marks = open_recording(path).marks
+        recording = open_recording(path)
     except InputError:
         return layout_of(path) == "logger" and not sidecar(path, "events")
-    if sidecar(path, "events") and max(map(len, marks.values()), default=0) >= _FEWEST_FLASHES:
-        return False
-    return not guess(marks).is_plain
+    n_listed = max(map(len, recording.marks.values()), default=0) if sidecar(path, "events") else 0
+    has_flashes = len(recording.events) or n_listed >= _FEWEST_FLASHES
+    return not (has_flashes or guess(recording.marks).is_plain)
 
 
 def _from_study(folder: Path, file: Path) -> tuple[Reading, str | None]:

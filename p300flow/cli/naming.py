@@ -95,7 +95,7 @@ def owners(paths: Sequence[Path], root: Path) -> list[Owner]:
         named.append(own)
     # Tasks are conditions only where they cannot be one person's calibration and test.
     with_splits = {own.subject for own in named if own.split and not own.condition}
-    several = len({own.condition for own in named}) > 1
+    several = len({own.condition for own in named} - {""}) > 1
     return [
         own if several and own.subject not in with_splits else replace(own, condition="")
         for own in named

@@ -4,6 +4,7 @@ import sys
 from dataclasses import astuple
 from pathlib import Path
 
+import numpy as np
 import pytest
 from builders import make_run, write_bci2000, write_fif
 from layouts import offset_markers, write_csv, write_edf, write_public_set
@@ -143,6 +144,20 @@ def test_a_bids_folder_with_a_bad_row_or_unclear_markers_is_no_blink_study(tmp_p
     (folder / "sub-1/eeg/sub-1_run-1_events.tsv").write_text("onset\tvalue\nsoon\ta\n")
     assert main(["init", str(tmp_path / "other"), path]) == 1
     assert '`onset` is "soon"' in capsys.readouterr().err
+
+
+def test_a_bcipy_session_is_no_blink_study(tmp_path):
+    run, session = make_run(), tmp_path / "anna"
+    session.mkdir()
+    rows = [f"{at + 1},{a},{b},{9 + at / 64}" for at, (a, b, _) in enumerate(run.signal)]
+    head = ["daq_type,DSI-24", "sample_rate,64", "timestamp,Cz,Pz,lsl_timestamp"]
+    (session / "raw_data.csv").write_text("\n".join(head + rows))
+    kinds = np.where(run.code[run.onsets] == 1, "target", "nontarget")
+    lines = [f"{run.code[at]} {k} {9 + at / 64}" for at, k in zip(run.onsets, kinds, strict=True)]
+    (session / "triggers.txt").write_text("\n".join(["starting_offset offset -9", *lines]))
+    assert main(["init", str(tmp_path / "study"), str(session)]) == 0
+    (unit,) = Study([tmp_path / "study" / "config.yaml"]).units.values()
+    assert unit.subject == "anna"
 
 
 def test_inspect_shows_faults_verdicts_and_averages(tmp_path, capsys):
