@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from builders import STANDARD, epochs_of
+from builders import STANDARD, epochs_of, make_run, write_bci2000
 from planted import planted
+from studies import StudyFolder
 
 from p300flow.decoders.flags import Response, check_characters
+from p300flow.decoders.model import read_model_header
 from p300flow.decoders.protocols import curve_counts, first_characters, outer_folds, with_left_out
 from p300flow.errors import InputError
+from p300flow.study.sheet import read_sheet
 
 HEIGHTS = [0.8, 0.5, 0]
 
@@ -73,6 +76,28 @@ def test_left_out_characters_teach_nothing_and_are_still_scored():
         leaving(epochs, 9)
     with pytest.raises(InputError, match="leaves no character to calibrate on"):
         list(outer_folds(leaving(epochs, 1, 2, 3), 2))
+
+
+def test_a_study_leaves_out_what_its_sheet_names_and_warns_of_shared_flashes(tmp_path):
+    study, header = StudyFolder(tmp_path), "subject split path characters leave_out"
+    write_bci2000(tmp_path / "run.dat", make_run("WATERS"))
+    study.sheet(
+        ("a", "train", "run.dat", "2-6", "3, 6"), ("b", "", "run.dat", "1-2"), header=header
+    )
+    study.configure(decoders=["blda"])
+    study.run(cores=1)
+    rows = study.table("flagged_characters").query("left_out")
+    assert rows[["subject", "character_in_file", "truth"]].to_numpy().tolist() == [
+        ["a", 3, "T"],
+        ["a", 6, "S"],
+    ]
+    model = read_model_header(tmp_path / "results/lab/a/default/models/blda/decoder.npz")
+    assert model["training"]["n_characters"] == 3
+    assert study.table("spelled").truth.tolist() == ["ATERS", "WA"]
+    assert study.table("warnings").warning.str.contains("flashes of 1 character with").sum() == 1
+    study.sheet(("a", "test", "run.dat", "", "3"), header=header)
+    with pytest.raises(InputError, match="line 2: .* never left out of a score"):
+        read_sheet(tmp_path / "sheet.tsv")
 
 
 def test_akimpech_asr_attended_other_cells_in_seven_characters(data):

@@ -88,9 +88,11 @@ class Plotter:
     gains: Array  # which take each channel to the plot's edge at 1
 
     def scaled(self, waves: Array) -> Array:
+        """(..., channels, times), with the plot's edge at 1."""
         return (waves - self.centres[:, None]) * self.gains[:, None]
 
     def plots(self, waves: Array) -> Array:
+        """(..., channels, times) to uint8 (..., channels, height, times)."""
         return draw_areas(self.scaled(waves), self.height)
 
     def ink(self, waves: Array) -> Array:
@@ -101,6 +103,8 @@ class Plotter:
 
 @dataclass(frozen=True, kw_only=True)
 class PlotNetModel(Plotter, Model):
+    """The weights of `branches`."""
+
     kind = "plotnet"
     mean: Array  # (channels, times)
     dense: Array  # (channels, times)

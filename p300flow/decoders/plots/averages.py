@@ -76,7 +76,8 @@ def averages_of(epochs: Epochs, counts: Sequence[int]) -> tuple[Array, Array]:
 def clean_averages(
     epochs: Epochs, counts: Sequence[int], limit_uv: float | None
 ) -> tuple[Array, Array]:
-    """Without the repetitions that go beyond the limit, unless a block has no others."""
+    """Without the repetitions that go beyond the limit, unless a block has no others.
+    Otherwise as `averages_of`. `limit_uv` is in microvolts, and needs that unit."""
     index, waves = averages_of(epochs, counts)
     if limit_uv is None or epochs.features.unit != "uV":
         return index, waves

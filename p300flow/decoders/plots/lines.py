@@ -29,6 +29,7 @@ class Canvas:
 
     @classmethod
     def square(cls, size: int, range_sd: float) -> "Canvas":
+        """Of `size` pixels, with `range_sd` standard deviations from its middle to its edge."""
         return cls(size, size, size / 2 / range_sd)
 
     @classmethod

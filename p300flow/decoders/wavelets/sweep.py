@@ -17,6 +17,12 @@ _MOST_UPDATES = 10
 
 
 class SweptRidge:
+    """One fold's regression, whose features are `n_channels` blocks of equal width.
+
+    Attributes:
+        active: (channels,), whether each is in the regression.
+    """
+
     def __init__(self, fold: Fold, n_channels: int, ridge: float | None = None) -> None:
         """All channels start active. With `ridge`, the regularisation is never retuned."""
         self.fold, self.active, self._fixed = fold, np.ones(n_channels, bool), ridge is not None
@@ -58,6 +64,7 @@ class SweptRidge:
             self._factorise(ridge)
 
     def toggle(self, channel: int) -> None:
+        """Take an active channel out, or put another back."""
         self._sweep(self._block(channel), -1 if self.active[channel] else 1)
         self.active[channel] ^= True
 
@@ -66,6 +73,7 @@ class SweptRidge:
         return -self._matrix[self._size :, -1]
 
     def outputs_if_toggled(self, channel: int) -> Array:
+        """The `outputs` that `toggle` would give, without doing it."""
         block = self._block(channel)
         change = np.linalg.solve(self._matrix[block, block], self._matrix[block, -1])
         return self.outputs() + self._matrix[self._size :, block] @ change

@@ -36,6 +36,7 @@ class Explainer:
 
     @classmethod
     def of(cls, model: PlotNetworks | PlotNetModel, epochs: Epochs) -> "Explainer":
+        """At the most repetitions that both the model and the characters have."""
         schedule = epochs.schedule
         with located(schedule.characters[0].file):
             epochs = with_channels(epochs, model.features.channels)
