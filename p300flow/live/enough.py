@@ -39,7 +39,8 @@ class Progress:
         return f"Flash AUC {self.auc:.2f} on {self.n_characters} held-out characters. {verdict}"
 
 
-def _separation(scores: Array, is_target: Array) -> float:
+def separation(scores: Array, is_target: Array) -> float:
+    """How many standard deviations lie between the scores of targets and of the others."""
     targets, others = scores[is_target], scores[~is_target]
     return float((targets.mean() - others.mean()) / np.sqrt((targets.var() + others.var()) / 2))
 
@@ -59,6 +60,6 @@ def progress(characters: list[Epochs]) -> Progress | None:
         own = np.isin(epochs.schedule.rows, training)
         values = Auto().fit(epochs.data[own], is_target[own]).decision_function(epochs.data)
         scores[~own] = values[~own]
-        fitted.append(_separation(values[own], is_target[own]))
-    ratio = _separation(scores, is_target) / float(np.mean(fitted))
+        fitted.append(separation(values[own], is_target[own]))
+    ratio = separation(scores, is_target) / float(np.mean(fitted))
     return Progress(len(characters), float(roc_auc_score(is_target, scores)), ratio)

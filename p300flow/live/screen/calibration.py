@@ -1,12 +1,14 @@
 """Copy spelling on the screen: each symbol of a text is shown, and then all keys flash."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.errors import InputError
 from p300flow.live.enough import Progress, progress
 from p300flow.live.following.characters import Gathered
 from p300flow.live.following.flashes import Shown
@@ -101,16 +103,20 @@ class Calibration(Task):
     def _keep(self, own: Gathered) -> None:
         stream, cell = self._stream, self.wanted()
         self.numbers.append(own.number)
-        if cell != IDLE:
+        # The judgement is only advice, and must never end a calibration.
+        with suppress(InputError):
             hints = Hints(text=self.layout.text([cell]))
             like, labelled = own.labelled(stream.blank(self.layout), hints, "calibration")
             first = round(self._settings.window_s[0] * stream.rate)
-            self._epochs.append(cut_epochs(*stream.as_file(like, labelled, first), self._settings))
+            epochs = cut_epochs(*stream.as_file(like, labelled, first), self._settings)
+            self._epochs += [epochs] * (cell != IDLE)
         self._judging, self.is_busy = self._worker.submit(progress, list(self._epochs)), True
 
     def advance(self) -> bool:
         if self._judging and (self._judging.done() or not self._stream.source.speed):
-            self.progress, self._judging, self.is_busy = self._judging.result(), None, False
+            with suppress(InputError):
+                self.progress = self._judging.result()
+            self._judging, self.is_busy = None, False
             is_enough = bool(self._stops and self.progress and self.progress.is_enough)
             self.is_done = is_enough or len(self.numbers) == len(self._cells)
             return True  # so that the next symbol is shown for a whole pause

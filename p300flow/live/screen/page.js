@@ -4,6 +4,7 @@ import { Flasher } from "./flashing.js";
 
 const REPORT_MS = 40;
 const RETRY_MS = 500;
+const RETRIES = 4;
 const IDLE = -2;
 const FACES = { _: "\u2423", " ": "\u2423", "<bs>": "\u232b" };
 const STATES = {
@@ -130,7 +131,7 @@ function report(state) {
   return fetch("report", { method: "POST", headers, body: JSON.stringify(body), keepalive: state === "closed" });
 }
 
-async function keepReporting() {
+async function keepReporting(failures = 0) {
   try {
     const next = await (await report(document.visibilityState)).json();
     if (next.replaced) {
@@ -143,7 +144,7 @@ async function keepReporting() {
     page = crypto.randomUUID(); // flashes may have gone unreported, so the character starts anew
     flasher.play([], 0);
     showBanner("Stopped", "p300flow is no longer running.");
-    setTimeout(keepReporting, RETRY_MS);
+    if (failures < RETRIES) setTimeout(keepReporting, RETRY_MS, failures + 1);
   }
 }
 

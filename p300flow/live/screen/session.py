@@ -19,7 +19,7 @@ from p300flow.paradigm.layout import Layout
 _AHEAD_S = 0.3  # of real time, for which the page has flashes in hand
 _QUALITY_S = 0.5
 _UNREPORTED_S = 0.1  # a flash's onset is known only with the next frame
-_BY_HAND = "paused by hand"
+_BY_HAND = "the helper asked for it"
 
 
 @dataclass(frozen=True)

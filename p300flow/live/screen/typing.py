@@ -8,7 +8,7 @@ import numpy as np
 from p300flow.errors import InputError
 from p300flow.live.scoring import FlashScorer
 from p300flow.live.screen.session import Task
-from p300flow.paradigm.layout import IDLE, UNKNOWN
+from p300flow.paradigm.layout import UNKNOWN
 from p300flow.spelling.language.letters import BACKSPACE, typed_by
 from p300flow.spelling.typing.keyboards import alphabet_of
 from p300flow.spelling.typing.typist import Flash, Typed, Typist
@@ -27,8 +27,12 @@ class Copying:
         if not self._goal or not all(typed_by(own) in alphabet for own in text.strip()):
             raise InputError(f'the keyboard cannot type "{text}". Give another `--text`.')
         self._corrects = BACKSPACE in map(str.casefold, typist.layout.cells)
-        self._slip_at = _SLIP_AFTER if slips and self._corrects else None
-        self.n_selections = 0
+        self._will_slip, self._slip, self._n_selections = slips and self._corrects, UNKNOWN, 0
+
+    def see(self, typed: Typed) -> None:
+        """Take note of a selection."""
+        self._n_selections += 1
+        self._will_slip &= typed.cell != self._slip
 
     @property
     def is_done(self) -> bool:
@@ -39,8 +43,9 @@ class Copying:
         """With no backspace, it goes on after a mistake."""
         written, outcomes = self._keyboard.written, self._keyboard.outcomes()
         goal = f"{self._goal} " if self._corrects else written + self._goal[len(written) :]
-        if self.n_selections == self._slip_at:
-            return next(cell for cell, own in outcomes.items() if not goal.startswith(own))
+        if self._will_slip and self._n_selections >= _SLIP_AFTER:
+            self._slip = max(cell for cell, own in outcomes.items() if not goal.startswith(own))
+            return self._slip
         return self._keyboard.key_for(goal)
 
 
@@ -106,7 +111,7 @@ class Typing(Task):
                 self._n_selections += 1
                 self._send(typed)
                 if self._copying:
-                    self._copying.n_selections += typed.cell != IDLE
+                    self._copying.see(typed)
                     self.is_done = self._copying.is_done
                 return True
         return False

@@ -14,7 +14,7 @@ from p300flow.recordings.simulation.eeg import POSITIONS, Head
 from p300flow.recordings.simulation.speller import RATE, simulate
 from p300flow.spelling.speller import Speller
 
-_SUBJECT, _AMPLITUDE_UV, _JITTER_S = "live", 12.0, 0.02
+_SUBJECT, _AMPLITUDE_UV, _JITTER_S = "live", 16.0, 0.02
 _HALF_BLOCK = 8 * RATE  # the background is made in blocks that fade into one another
 _UNSEEN_CHUNK_S = 0.1
 
