@@ -51,9 +51,9 @@ def test_bianchi(study, tmp_path):
         "bnci2014_009": "SPELLS",
         "akimpech": "HOLA",
     } | dict.fromkeys(["amuse", "centerspeller", "mvep"], "HI_THERE")
-    # 30 symbols, right after 3 repetitions of 12 flashes 0.2 s apart, and the paper's pause.
+    # 30 symbols, right after 3 repetitions of 12 flashes 0.2 s apart, and gaps of 2 s and 4 s.
     mvep = study.table("accuracy").query("dataset == 'mvep' and repetitions == 3 and accuracy == 1")
-    assert mvep.itr_with_pauses.iloc[0] == pytest.approx(4.9069 * 60 / (7.2 + 11.7), rel=1e-3)
+    assert mvep.itr_with_pauses.iloc[0] == pytest.approx(4.9069 * 60 / (7.2 + 1.8 + 3.8), rel=1e-3)
 
 
 def test_perseh_with_a_download_that_is_made_once(study, tmp_path):
