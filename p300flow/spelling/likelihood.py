@@ -20,6 +20,7 @@ _LEAST = 1e-3  # no run counts as more surprising than this
 # People who look away move and blink more. A stretch is either calm, or noisier by this factor.
 _NOISY = 1.35
 _NOISY_IF_ATTENDING, _NOISY_IF_IDLE = 0.02, 0.5
+_ARTIFACT = 3.0  # in spreads beyond both classes: such a score speaks for noise, and for no cell
 _USUAL_IDLE = 4  # in stretches: how many it takes to outweigh what is assumed of idle scores
 
 
@@ -151,14 +152,16 @@ class Likelihood:
         calm = lit * (self._log_density(as_target, self.spreads[1]) - missed)
         if not idle:
             return self.weight * calm
+        above, below = values - self.means[1], self.means[0] - values
+        is_clean = (above < _ARTIFACT * self.spreads[1]) & (below < _ARTIFACT * self.spreads[0])
         noisy = np.where(
-            lit,
+            lit & is_clean,
             self._log_density(as_target, _NOISY * self.spreads[1]),
             self._log_density(values - self.means[0], _NOISY * self.spreads[0]),
         )
         mean = self.means[0] if self.idle_mean is None else self.idle_mean
         others = np.hstack([noisy, self._idle_densities(values, mean)]) - missed
-        return self.weight * np.hstack([calm, others])
+        return self.weight * np.hstack([calm * is_clean, others])
 
     def hypotheses(self, prior: Array, idle_prior: float) -> tuple[Array, Array]:
         """The prior of each hypothesis, and its cell, where one past the last stands for idle.
