@@ -18,8 +18,8 @@ _RUN_CONFIDENCE = 0.9
 _LEAST = 1e-3  # no run counts as more surprising than this
 
 # People who look away move and blink more. A stretch is either calm, or noisier by this factor.
-_NOISY = 1.35
-_NOISY_IF_ATTENDING, _NOISY_IF_IDLE = 0.02, 0.5
+_NOISY = 1.25
+_NOISY_IF_ATTENDING, _NOISY_IF_IDLE = 0.002, 0.5
 _ARTIFACT = 3.0  # in spreads beyond both classes: such a score speaks for noise, and for no cell
 _USUAL_IDLE = 4  # in stretches: how many it takes to outweigh what is assumed of idle scores
 
@@ -120,7 +120,8 @@ class Likelihood:
             [values for values in own if len(values)],
             (self.means[0] + attending.mean()) / 2,
         )
-        mean = float(np.mean([usual] * _USUAL_IDLE + [np.median(values) for values in own]))
+        # Only an idle that looks more like a target than usual could type anything.
+        mean = float(np.mean([usual] * _USUAL_IDLE + [max(np.median(one), usual) for one in own]))
         noisy = [softmax(self._idle_densities(values, mean).sum(axis=0))[1] for values in own]
         share = float(np.mean([_NOISY_IF_IDLE] * _USUAL_IDLE + noisy))
         return replace(self, idle_mean=mean, idle_noisy=share)
