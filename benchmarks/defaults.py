@@ -1,23 +1,32 @@
 """The cross-validation behind the defaults. It reads calibration characters only.
 
-Usage: python benchmarks/defaults.py preprocessing | auto | posterior
+Usage: python benchmarks/defaults.py preprocessing | auto | posterior | typing | idle
 """
 
 import sys
+from collections import Counter
+from dataclasses import asdict, replace
 from functools import cache, partial
 from itertools import product
 from typing import Any
 
 import numpy as np
-from shared import cross_validated, epochs_of, fractions, show, trainer
+from shared import DATA, cross_validated, epochs_of, fractions, show, trainer
 
+import p300flow
 from p300flow.decoders.protocols import outer_folds
+from p300flow.decoders.scores import Scores
 from p300flow.decoders.training import score_flashes
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import of_language
+from p300flow.spelling.likelihood import Likelihood
 from p300flow.spelling.measures import Evaluation
 from p300flow.spelling.posterior import PosteriorStop, calibrate
-from p300flow.study.settings.decisions import PosteriorSettings
+from p300flow.spelling.typing.person import Person
+from p300flow.spelling.typing.phrases import BUILT_IN
+from p300flow.spelling.typing.simulation import METHODS, Simulation
+from p300flow.spelling.typing.typist import text_models
+from p300flow.study.settings.decisions import PosteriorSettings, Typing
 from p300flow.study.settings.decoders import DECODERS
 
 RAW_SETS = ("guger", "competition2", "bci2000")
@@ -90,4 +99,41 @@ def posterior() -> None:
     show(["language", "settings", *map(str, THRESHOLDS)], rows)
 
 
-{"preprocessing": preprocessing, "auto": auto, "posterior": posterior}[sys.argv[1]]()
+def typing() -> None:
+    """The built-in phrases, with the out-of-fold scores of every third subject."""
+    models, simulations = text_models(of_language("en"), [], None), []
+    for seed, epochs in enumerate(list(epochs_of("akimpech").values())[::3]):
+        scores = {0: trainer("auto").out_of_fold(epochs, 5)}
+        rules = {0: PosteriorStop(asdict(Likelihood.fit(scores[0], 15, 3)), 0.97)}
+        times = {"interval_s": 0.1875, "epoch_s": 0.75, "pause_s": 4.0}
+        settings = times | Typing().model_dump(exclude={"phrases"})
+        simulations.append(Simulation(Person(scores), rules, scores, models, seed=seed, **settings))
+
+    def row(threshold: float) -> list[object]:
+        tables = [
+            replace(s, threshold=threshold).rows(BUILT_IN["en"], METHODS[2:]) for s in simulations
+        ]
+        speeds = [[own["correct_per_minute"] for own in rows] for rows in tables]
+        return [threshold, *np.mean(speeds, axis=0).round(1)]
+
+    show(["threshold", *METHODS[2:]], map(row, (0.65, 0.8, 0.85, 0.9, 0.97)))
+
+
+def idle() -> None:
+    """The first run of each person, a character and its idle stretches held out at a time."""
+    counts = {prior: Counter[str]() for prior in (0.3, 0.5, 0.7)}
+    for path in sorted((DATA / "field" / "idle").glob("*_1.mat")):
+        epochs = p300flow.epoch(p300flow.read(path, sampling_rate=256))._epochs
+        scores = trainer("auto").out_of_fold(epochs, 5)
+        for _, held_out in scores.schedule.folds(7):
+            others = set(range(len(scores.schedule.characters))) - set(held_out)
+            parts = map(scores.schedule.select, (others, held_out))
+            own, rest = (Scores(schedule, scores.values[mask]) for schedule, mask in parts)
+            for prior, count in counts.items():
+                likelihood = asdict(Likelihood.fit(own, 15, 3))
+                rule = PosteriorStop(likelihood, 0.97, idle=True, idle_prior=prior)
+                count.update(Evaluation({0: rest}, None, 0, {0: rule}).rows({0: rule})["idle"][0])
+    show(["idle_prior", *counts[0.5]], [[prior, *own.values()] for prior, own in counts.items()])
+
+
+{own.__name__: own for own in (preprocessing, auto, posterior, typing, idle)}[sys.argv[1]]()

@@ -2,7 +2,7 @@
 
 Intervals are Student's, of 95%, over subjects.
 
-Usage: python benchmarks/typing_speed.py replay | phrases | neural [MODEL] | latency [MODEL] | idle
+Usage: python benchmarks/typing_speed.py replay | phrases | neural [COUNT [MODEL]] | latency | idle
 """
 
 import sys
@@ -84,10 +84,10 @@ def replay() -> None:
     )
 
 
-def copied(own: list[Simulation], methods: tuple[str, ...]) -> list[list[dict]]:
+def copied(own: list[Simulation], methods: tuple[str, ...], count: int = 100) -> list[list[dict]]:
     """The rows of each method and subject. All subjects copy a phrase before the next, so that
     they share a neural model's answers."""
-    lines = [line.lower() for line in read_phrases(DATA / "phrases" / "english.txt")]
+    lines = [line.lower() for line in read_phrases(DATA / "phrases" / "english.txt")[:count]]
     typists = [one.typists(0, lines) for one in own]
     tallies = {(method, at): Tally() for method in methods for at in range(len(own))}
     for place, line in enumerate(lines):
@@ -134,11 +134,12 @@ def phrases() -> None:
     report(dict(zip(METHODS, copied(list(simulations().values()), METHODS), strict=True)))
 
 
-def neural(name: str = NEURAL) -> None:
-    """As `phrases`, with a neural model as the last step."""
+def neural(count: str = "100", name: str = NEURAL) -> None:
+    """As `phrases`, for the first `count` of them, with a neural model as the last step."""
     plain, models = list(simulations().values()), text_models(of_language("en"), [], name)
-    (last,) = copied([replace(own, model_for=models) for own in plain], METHODS[-1:])
-    report(dict(zip(METHODS, copied(plain, METHODS), strict=True)) | {"neural model": last})
+    (last,) = copied([replace(own, model_for=models) for own in plain], METHODS[-1:], int(count))
+    others = dict(zip(METHODS, copied(plain, METHODS, int(count)), strict=True))
+    report(others | {"neural model": last})
 
 
 def latency(name: str = NEURAL) -> None:

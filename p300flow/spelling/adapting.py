@@ -11,9 +11,8 @@ from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, Features
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
+from p300flow.spelling.sampling import interpolation, wanted_times
 from p300flow.study.settings.preprocessing import Preprocessing
-
-_SAMPLES_PER_CYCLE = 2.5  # the fewest at which interpolation keeps the top of the band
 
 
 def _channels(recording: Recording, model: Model) -> list[str]:
@@ -32,17 +31,8 @@ def _converted(
     recording: Recording, labelled: Labelled, features: Features, settings: Preprocessing
 ) -> Epochs:
     """Filter at the recording's rate, interpolate the calibration's samples, and decimate."""
-    from scipy.interpolate import CubicSpline
-
-    rate, top_hz = recording.sampling_rate, (settings.band_hz or (None, None))[1]
-    lowest = min(features.recorded_rate, _SAMPLES_PER_CYCLE * (top_hz or np.inf))
-    if rate < lowest * (1 - 1e-5):
-        raise InputError(
-            f"its rate of {rate:g} Hz cannot be converted for a model that was trained at "
-            f"{features.recorded_rate:g} Hz and needs at least {lowest:g} Hz. Record at that rate."
-        )
-    k = round(features.recorded_rate / features.sampling_rate)
-    wanted = np.add.outer(features.times_s, (np.arange(k) - (k - 1) / 2) / features.recorded_rate)
+    rate = recording.sampling_rate
+    wanted = wanted_times(features, rate)
     window = (wanted.min(), wanted.max() + 1 / rate)
     epochs = cut_epochs(
         recording, labelled, settings.model_copy(update={"window_s": window, "decimation": 1})
@@ -53,10 +43,9 @@ def _converted(
             f"its epochs cover {times[0]:.3g} to {times[-1]:.3g} s, and the model needs "
             f"{wanted.min():.3g} to {wanted.max():.3g} s. Export longer ones."
         )
-    weights = CubicSpline(times, np.eye(len(times)))(wanted.clip(times[0], times[-1])).mean(axis=1)
     return replace(
         epochs,
-        data=epochs.data @ weights.T.astype(np.float32),
+        data=epochs.data @ interpolation(times, wanted).astype(np.float32),
         features=replace(features, channels=epochs.features.channels),
     )
 

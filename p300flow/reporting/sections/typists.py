@@ -76,8 +76,10 @@ def _table(decoder: str, rows: list[Row]) -> Table:
         f"Simulated correct characters a minute, with {decoder}",
         ["Subject", "Fastest", *_METHODS],
         lines,
-        "A phrase that was given up counts with its time and without its characters."
-        + " Means and gains have their 95% intervals over subjects." * (len(speeds) > 1),
+        "The fastest is picked on these same figures, so a narrow lead may be chance. A phrase "
+        "that was given up counts with its time and without its characters."
+        + " Means and gains have their 95% intervals over subjects."
+        * (len(speeds) > 1),
         labels=2,
     )
 
@@ -87,7 +89,7 @@ def _explanation(rows: list[Row]) -> Text:
     steps = "; ".join(f"{name}, {meaning}" for name, meaning in _METHODS.items())
     return Text(
         f"Nobody typed this. A simulated typist copied {max(row['n_phrases'] for row in rows)} "
-        "phrases and corrected every error, with scores drawn from each person's real held-out "
+        "phrases and corrected every error, with scores drawn from each person's own held-out "
         f"flashes. The methods are: {steps}. Each selection costs its flashes, the wait for the "
         f"last epoch and a pause of {pauses} s. Word keys cost "
         f"{max(row['reading_s'] for row in rows):g} s more to read, which is a setting and not a "

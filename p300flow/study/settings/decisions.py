@@ -80,7 +80,7 @@ class PosteriorSettings(Settings):
         0.3, gt=0, le=1, description="Share of the language prior that all symbols get equally."
     )
     idle_prior: Probability = Field(
-        0.5, description="With `idle`: the probability of attending to nothing, before any flash."
+        0.3, description="With `idle`: the probability of attending to nothing, before any flash."
     )
 
     @field_validator("threshold", mode="wrap")
@@ -107,6 +107,8 @@ class Typing(Settings):
 
 @dataclass(frozen=True)
 class DecisionEntry:
+    """All that the workflow and the report know of a decision."""
+
     rule: str  # "module:Class", made from the calibrated parameters
     settings: type[Settings] = Settings
     calibrator: str | None = None  # "module:function", if there is anything to learn
@@ -116,8 +118,22 @@ class DecisionEntry:
     uses_language: bool = False
     needs_levels: bool = False
     learns_idle: bool = False  # its calibrator gets the idle stretches too
-    description: str = ""  # for the report's methods: `{setting}` is filled in, `@bianchi` cites
+    # For the report's methods, or made from the settings. `{setting}` is filled in, and
+    # `@bianchi` cites.
+    description: str | Callable[[dict[str, Any]], str] = ""
     sources: dict[str, str] = field(default_factory=dict)  # references beyond the four papers
+
+
+def _posterior_description(settings: dict[str, Any]) -> str:
+    threshold = "{threshold}"
+    if settings["accuracy"]:
+        threshold = "the threshold that gave an accuracy of {accuracy:g} in calibration"
+    elif settings["threshold"] == "fastest":
+        threshold = "the threshold that typed fastest in calibration"
+    return (
+        "stopping at the first flash after which a symbol's posterior probability reached "
+        f"{threshold}, with the weight of a score fitted on calibration characters"
+    )
 
 
 _AVERAGING, _ZONES = "p300flow.spelling.decisions:", "p300flow.spelling.score_based:"
@@ -173,7 +189,6 @@ DECISIONS = {
         needs_labels=True,
         uses_language=True,
         learns_idle=True,
-        description="stopping at the first flash after which a symbol's posterior probability "
-        "reached {threshold}, with each score's weight fitted on calibration characters",
+        description=_posterior_description,
     ),
 }
