@@ -78,6 +78,8 @@ def users_path(cell: str, folder: Path) -> Path:
 
 def find_file(cell: str, folder: Path) -> Path:
     """The file that a cell names, also as Windows or a Mac would find it."""
+    if os.path.isfile(users_path(cell, folder) / "raw_data.csv"):  # the folder of a BciPy session
+        cell += "/raw_data.csv"
     if os.path.isfile(folder / cell):
         return folder / cell
     path = users_path(cell.strip('"'), folder)  # Windows copies a path in quotation marks

@@ -15,6 +15,7 @@ from p300flow.errors import InputError
 from p300flow.recordings.readers.detect import open_recording, read_recording
 from p300flow.recordings.readers.signatures import companions
 from p300flow.study.settings.reading import Reading
+from p300flow.study.sheet import find_file
 
 RUN = make_run(n_channels=8, rate=128)
 MARKERS, N = offset_markers(RUN), len(RUN.signal)
@@ -155,6 +156,7 @@ def test_bcipy(tmp_path):
     device = {"name": "DSI-24", "static_offset": 0.125, "excluded_from_analysis": ["A2"]}
     (tmp_path / "devices.json").write_text(json.dumps([device]))
     assert assert_right(tmp_path).lights[2] == ("B",) and len(companions(path)) == 2
+    assert find_file(tmp_path.name, tmp_path.parent) == path
     assert text_of(labelled(tmp_path)) == "A" * 12
     (tmp_path / "triggers.txt").write_text("\n".join(lines[2:]))
     with pytest.raises(InputError, match="no `starting_offset`"):
