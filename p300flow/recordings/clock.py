@@ -12,6 +12,7 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError
 
 _SHORTEST_BREAK_S, _ROUNDING_S = 0.1, 0.0011
+_LATEST_S = 1e12
 _SPAN = 16  # samples: short enough to hold no loss, long enough to outweigh rounding
 _WIDTHS = (1, 8, 64, 512)  # the rougher the stamps, the more samples it takes to see a loss
 _NEIGHBOURHOOD, _LONGEST_STRAY = 2048, 64
@@ -52,7 +53,8 @@ def _longest_usual(steps: Array) -> float:
 
 def _completed(stamps_s: Array) -> tuple[Array, int, float]:
     """Missing stamps, and stray ones that leap away and back, lie between their neighbours."""
-    is_bad = ~np.isfinite(stamps_s) | ((stamps_s == 0) & (stamps_s[len(stamps_s) // 2] > 1e6))
+    is_bad = ~(np.abs(stamps_s) < _LATEST_S)
+    is_bad |= (stamps_s == 0) & (stamps_s[len(stamps_s) // 2] > 1e6)  # among Unix times
     known = np.flatnonzero(~is_bad)
     steps = np.diff(stamps_s[known]) / np.diff(known)
     longest = _longest_usual(steps)

@@ -101,7 +101,7 @@ def test_a_short_loss_is_bridged_and_a_long_one_cut():
     assert timeline.of_levels(1 * (rows == 150))[["segment", "sample"]].tolist() == [(0, 100)]
 
 
-@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "0"])
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "0", "1e300"])
 @pytest.mark.parametrize("row", [0, 700])
 def test_a_missing_time_lies_between_its_neighbours(tmp_path, cell, row):
     times = [f"{UNIX_S + n / 128:.4f}" for n in range(len(RUN.signal))]
