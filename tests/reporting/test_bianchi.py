@@ -78,7 +78,7 @@ def test_some_of_the_subjects_stand_beside_the_same_ones(tmp_path):
 
 
 def test_simulated_data_is_marked_and_stands_beside_no_published_value(tmp_path):
-    cells = written(tmp_path, als(2, simulated=True))["table_13"]
+    cells = [cell for own in written(tmp_path, als(2, simulated=True)).values() for cell in own]
     assert {(cell["simulated"], cell["published"]) for cell in cells} == {("true", "")}
 
 

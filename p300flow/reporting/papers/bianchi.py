@@ -202,8 +202,8 @@ def _tests(sets: list[_Set], decisions: list[str], measure: str) -> Iterator[Val
         yield Value(row, "to", test["difference_high"], style="+z.3f")
         yield Value(row, "p", test["p"], style=".4f")
         yield Value(row, "p, Bonferroni", test["p_bonferroni"], style=".4f")
-        published = not stops and other != ("svm_l2", "osbf")
-        yield Value(row, "Significant", verdict[test["significant"]], verdict[published])
+        published = verdict[not stops and other != ("svm_l2", "osbf")] if recorded[0].name else None
+        yield Value(row, "Significant", verdict[test["significant"]], published)
 
 
 def bianchi_exhibits(findings: Findings) -> Iterator[Exhibit]:
@@ -219,7 +219,9 @@ def bianchi_exhibits(findings: Findings) -> Iterator[Exhibit]:
     def means(number: int, title: str, methods: list[Method], measure: str = _ACCURACY) -> Exhibit:
         values = [value for own in sets for value in _means(own, methods, measure)]
         note = _ITR_NOTE * (measure == _ITR)
-        return Exhibit(f"Table {number}", title, values, note=note, rows=_ROWS)
+        if len(values) > len(sets) * len(methods):
+            note += " The same subjects may have other test characters than in the paper."
+        return Exhibit(f"Table {number}", title, values, note=note.strip(), rows=_ROWS)
 
     note = "The paper has a sketch. These are the first subject's zones; each subject has its own."
     yield Exhibit("Figure 1", "The score zones", pictures=findings.pictures("zones")[:1], note=note)

@@ -128,5 +128,5 @@ def dataset_sentences(dataset: str, units: list[Row], config: Row) -> Iterator[s
         for names, own in by(files, "decoders").items()
         if (users := [name for name in names.split() if name not in unused])
     }
-    for users, own in versions.items():
-        yield from _epochs(f"For {users}, the" if len(versions) > 1 else "The", own)
+    for whom, own in versions.items():
+        yield from _epochs(f"For {whom}, the" if len(versions) > 1 else "The", own)
