@@ -37,6 +37,7 @@ def _interval(point: Row, measure: str) -> str:
 
 def _method_lines(finals: list[Row], references: Sequence[Method]) -> list[str]:
     points, speed = means(finals, "protocol", *METHOD), speed_measure(finals)
+    points.sort(key=lambda point: point["protocol"] != "test")
     note = []
     if len(points) > _MOST_ROWS:
         firsts = [own[0] for own in by(points, "decoder").values()]

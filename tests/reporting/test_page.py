@@ -237,6 +237,12 @@ def test_provenance(study, page):
     assert shown == used and shown.preprocessing.model_fields_set == {"band_hz"}
 
 
+def test_the_run_ends_with_pauses_and_with_the_control_apart(study):
+    summary = (study.folder / "results" / "summary.txt").read_text()
+    assert "bit/min with pauses" in summary and "condition shuffled" not in summary
+    assert "\nControl shuffled of lab: " in summary
+
+
 def test_blinks_alone(study, opened, tmp_path):
     def change(arguments):
         config = {k: v for k, v in arguments["config"].items() if k.startswith(("blink", "seed"))}
