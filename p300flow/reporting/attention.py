@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from p300flow.errors import counted
 from p300flow.reporting.results import Row, by, final_rows, known
@@ -13,6 +14,7 @@ from p300flow.reporting.wording import listed, percent
 # Stricter than 5%, because the best of several methods is tested.
 _BEYOND_CHANCE = 0.01
 _BEYOND_DOUBT = 0.001
+_MOST_CHARACTERS = 12
 # Each kind with the pattern that marks it in a warning. The gravest stand first.
 _AT_CHANCE, _CONTROL, _LOST = "At chance", "Control above chance", "Lost flashes"
 _LEFT_OUT, _OTHER = "Windows left out", "Warning"
@@ -93,16 +95,17 @@ def _lost(rows: list[Row]) -> Iterator[Notice]:
 
 def _flagged(rows: list[Row]) -> Iterator[Notice]:
     for (split, file), own in by(known(rows, "flag"), "split", "file").items():
-        each = listed(
+        findings = [
             f"{row['character_in_file']} ({row['truth']}) points "
             + (f"to {row['points_to']}" if row["points_to"] else "nowhere")
             + " (left out)" * bool(row["left_out"])
             for row in own
-        )
+        ]
+        each = listed(findings, _MOST_CHARACTERS)
         advice = "They count in every score"
         if split == "train" and not all(row["left_out"] for row in own):
             advice = "Check the text, or name them in the sheet's leave_out"
-        yield Notice(_FLAGGED, f"in {file}, the EEG of character {each}. {advice}.")
+        yield Notice(_FLAGGED, f"in {Path(file).name}, the EEG of character {each}. {advice}.")
 
 
 def _warnings(rows: list[Row]) -> Iterator[Notice]:
