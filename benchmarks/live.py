@@ -1,4 +1,4 @@
-"""Live spelling: `hour`, `lsl`, `export`, `zero_phase` or `enough`.
+"""Live spelling: `hour`, `following`, `lsl`, `export`, `zero_phase` or `enough`.
 
 Run `lsl` under tests/live/with-loopback, so that its stream stays on this computer.
 """
@@ -21,14 +21,15 @@ from p300flow.arrays import Array
 from p300flow.decoders.linear.auto import Auto
 from p300flow.live.bci2000.fragment import make_fragment
 from p300flow.live.enough import progress, separation
-from p300flow.live.following.designs import replayed
+from p300flow.live.following.designs import as_calibrated, replayed
+from p300flow.live.following.follower import Follower
 from p300flow.live.scoring import FlashScorer
 from p300flow.live.screen.pages import Unseen
 from p300flow.live.screen.session import Session, Timing
 from p300flow.live.screen.typing import Typing
 from p300flow.live.sources.lsl import LslSource, library
 from p300flow.live.sources.simulated import own_speller
-from p300flow.live.sources.source import CHARACTER, Arrival, Description, Source
+from p300flow.live.sources.source import CHARACTER, Arrival, Description, Marker, Source
 from p300flow.live.stream.channels import Channels
 from p300flow.live.stream.stream import Stream
 from p300flow.spelling.sampling import Sampling
@@ -120,6 +121,31 @@ def hour() -> None:
     show(["minutes", *map(str, range(10, 61, 10))], [["MB", *map(round, megabytes)]])
 
 
+def following() -> None:
+    """Ten minutes of another program's rows and columns, with `posterior_stop`."""
+    source, speller, delays = Noise(), wide_speller(), []
+    channels = Channels.of(source.description, {}).for_model(speller.model)
+    stream, rng = Stream(source, channels, None), np.random.default_rng(0)
+    follower = Follower(
+        speller, stream, as_calibrated(speller.model, {}, "", None), "posterior_stop"
+    )
+    observe = follower._typist.observe
+
+    def timed(flash: Flash, score: float) -> Typed | None:
+        typed = observe(flash, score)
+        delays.append(1000 * (time.thread_time() - source.pulled))
+        return typed
+
+    follower._typist.observe = timed
+    for start_s in range(3, 600, 40):
+        codes = np.concatenate([rng.permutation(12) + 1 for _ in range(15)])
+        for place, code in enumerate(codes):
+            stream.mark(Marker("screen", str(code), start_s + 0.2 * place))
+        while source.now() < start_s + 39:
+            list(follower.step())
+    show_delays("CPU time", np.array(delays))
+
+
 def lsl() -> None:
     """In real time, from the push of the chunk of 10 ms that holds the last sample."""
     pylsl, speller, pushed = library(), wide_speller(), []
@@ -206,4 +232,4 @@ def enough() -> None:
 
 
 if __name__ == "__main__":
-    {own.__name__: own for own in (hour, lsl, export, zero_phase, enough)}[sys.argv[1]]()
+    {own.__name__: own for own in (hour, following, lsl, export, zero_phase, enough)}[sys.argv[1]]()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from p300flow.cli.live import refuse_unused, screen_of, until_stopped
+from p300flow.cli.live import refuse_unused, screen_of
 from p300flow.errors import InputError, counted, located
 from p300flow.live.screen.calibration import Calibration
 from p300flow.live.screen.running import tell
@@ -54,8 +54,7 @@ def main(**arguments: Any) -> int:
         task = Calibration(stream, layout, cells, options.repetitions, settings, not options.text)
         tell(f"Recording {'a simulated person ' * options.simulate}to {path}.")
         try:
-            with until_stopped():
-                screen_of(options).run(stream, task)
+            screen_of(options).run(stream, task)
         finally:  # whatever ended it, the whole characters are not lost
             if task.numbers:
                 study.add(task.text, task.numbers)

@@ -1,11 +1,10 @@
 """`p300flow live`: type on its own screen, or follow another program's or a recording's."""
 
 import json
-import signal
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from p300flow.live.following.designs import Design, as_calibrated, replayed
 from p300flow.live.following.follower import Follower, News, Passed, Selected
 from p300flow.live.following.transcript import transcript
 from p300flow.live.scoring import LOOK_AHEAD_S, FlashScorer
-from p300flow.live.screen.running import Screen, tell
+from p300flow.live.screen.running import Screen, stop_signals, tell
 from p300flow.live.screen.session import Timing
 from p300flow.live.screen.typing import Copying, Typing
 from p300flow.live.sources.lsl import LslSource, Selections
@@ -60,19 +59,6 @@ def refuse_unused(options: Namespace, ways: dict[str, list[str]]) -> None:
             raise InputError(f"`--{flag}` has no use with {way}. Leave one of them out.")
 
 
-@contextmanager
-def until_stopped() -> Iterator[None]:
-    """Ctrl-C or a polite kill ends the block, and no more than that."""
-    kinds = [signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if sys.platform != "win32" else [])]
-    before = {kind: signal.signal(kind, signal.default_int_handler) for kind in kinds}
-    try:
-        with suppress(KeyboardInterrupt):
-            yield
-    finally:
-        for kind, handler in before.items():
-            signal.signal(kind, handler)
-
-
 def screen_of(options: Namespace) -> Screen:
     usual = Timing()
     timing = Timing(options.interval_s or usual.interval_s, options.pause_s or usual.pause_s)
@@ -109,7 +95,7 @@ def _follow(
     speller: Speller, source: Source, design: Design, warnings: list[str], options: Namespace
 ) -> None:
     decision, fault, kept = options.decision or speller.decisions[0], "", list[News]()
-    with _opened(source, speller.model, options) as (stream, send), until_stopped():
+    with _opened(source, speller.model, options) as (stream, send), stop_signals() as stop:
         with located(design.file):
             follower = Follower(speller, stream, design, decision, options.idle)
         if not (speller.model.features.preprocessing["causal"] or options.replay):
@@ -118,6 +104,8 @@ def _follow(
                 f"one starts, or 7 s after its last flash. {_CAUSAL}, to have it at once."
             )
         while not stream.has_ended:
+            if stop.is_set():
+                follower.stop()
             for news in follower.step():
                 kept += [news] * options.as_json
                 if isinstance(news, Selected):
@@ -160,7 +148,7 @@ def _type(speller: Speller, options: Namespace) -> None:
         if options.simulate
         else LslSource(options.eeg, [], options.unit, options.network)
     )
-    with _opened(source, model, options) as (stream, send), until_stopped():
+    with _opened(source, model, options) as (stream, send):
         task = Typing(typist, FlashScorer(model, stream), lambda own: send(own.label), copying)
         if not model.features.preprocessing["causal"]:
             tell(

@@ -60,7 +60,7 @@ def test_a_real_recording_gives_the_text_and_scores_of_spell(data, tmp_path, cau
         until(lambda: len(stream._waiting) == 720, lambda: news.extend(follower.step()))
         send(eeg, samples, 0, len(samples), 256)
         until(lambda: stream.count == len(samples), lambda: news.extend(follower.step()))
-        source.pull = lambda _: None  # the recording ends within the last pause
+        follower.stop()  # the recording ends within the last pause
         news += follower.step()
     expected = file_scores(speller, path)
     assert text_of(news) == p300flow.spell(speller, path, decision).text == "6MK?"
@@ -114,6 +114,29 @@ def test_an_overflow_is_named():
     assert any("buffer overflowed" in fault for fault in faults) and not stream.is_sound(0, 2000)
 
 
+ELSEWHERE = """
+import sys, pylsl
+from p300flow.live.sources.lsl import library
+outlet = library().StreamOutlet(pylsl.StreamInfo("elsewhere", "Markers", 1, 0, "string", "e"))
+for line in sys.stdin:
+    outlet.push_sample([str(pylsl.local_clock())])
+"""
+
+
+def test_markers_from_another_clock_are_put_on_ours():
+    ahead = ["unshare", "--time", "--monotonic", "5000", "--fork", "--kill-child"]
+    if subprocess.run([*ahead, "true"]).returncode:
+        pytest.skip("no time namespace can be made")
+    eeg, markers = amplifier("here"), []
+    with subprocess.Popen([*ahead, sys.executable, "-c", ELSEWHERE], stdin=subprocess.PIPE) as own:
+        source = LslSource(eeg.get_info().name(), ["elsewhere"], wait_s=120)
+        before = source.now()
+        own.stdin.write(b"now\n"), own.stdin.flush()
+        until(lambda: markers, lambda: markers.extend(source.pull(0.02).markers))
+    assert float(markers[0].name) > before + 4999
+    assert before - 1 < markers[0].stamp < source.now() + 1
+
+
 def test_twins_are_never_guessed_between():
     twins = amplifier("twin", source_id="left"), amplifier("twin", 128, source_id="right")
     seen = lsl.ContinuousResolver("name", "twin")
@@ -152,6 +175,8 @@ def test_the_command_prints_and_sends_selections_and_a_kill_loses_nothing(tmp_pa
         send(eeg, RUN.signal, RUN.onsets[1], len(RUN.signal))
         assert [process.stdout.readline() for _ in "TEA"] == ["T\n", "E\n", "A\n"]
         assert [selections.pull_sample(120)[0] for _ in "TEA"] == [["T"], ["E"], ["A"]]
+        last = RUN.signal[-1].tobytes()  # it reaches the file with no further sample to push it
+        until(lambda: last in path.read_bytes(), lambda: sleep(0.05))
     run = p300flow.read(path)
     assert p300flow.spell(speller, run).text == "TEA"
-    assert run._recording.n_samples >= len(RUN.signal) - 64
+    assert run._recording.n_samples == len(RUN.signal)

@@ -12,7 +12,7 @@ from bedside import (
     small_speller,
     text_of,
 )
-from builders import make_run, write_bci2000, write_fif
+from builders import MATRIX, make_run, write_bci2000, write_fif
 
 import p300flow
 from p300flow.cli.main import main
@@ -77,6 +77,36 @@ def test_markers_may_be_a_channel_of_the_eeg(spellers):
     samples = np.column_stack([RUN.code, RUN.signal[:, ::-1] / 1000])
     source = Scripted(own, samples, np.arange(len(samples)) / 64)
     assert text_of(followed(spellers[True], source)[0]) == "TEA"
+
+
+@pytest.mark.parametrize("decision", ["dv_avg", "posterior_stop"])
+def test_two_steps_make_one_character(tmp_path, decision):
+    def two_step(cells, seed):
+        """Each step is a character of a matrix of one row, of which the row never flashes."""
+        run = make_run(cells, 8, matrix=["123456"], seed=seed)
+        run.signal = np.where(np.roll(run.code == 1, 19)[:, None], run.signal - 25, run.signal)
+        run.code = np.maximum(run.code - 1, 0)
+        run.onsets = run.onsets[run.code[run.onsets] > 0]
+        return run
+
+    run, keys = two_step("1122334455", 0), {"groups": MATRIX}
+    rows = np.column_stack([np.arange(len(run.code)) / 64, run.signal, run.code])
+    header = "time,Fz (uV),Cz (uV),Pz (uV),stimulus"
+    np.savetxt(tmp_path / "a.csv", rows, "%.6f", ",", header=header, comments="")
+    flashes = p300flow.epoch(p300flow.read(tmp_path / "a.csv", text="AHOV3", **keys), causal=True)
+    speller = p300flow.fit(flashes, decisions=[decision])
+    news, _ = followed(speller, Scripted.of_run(two_step("2133", 1)), decision, **keys)
+    assert text_of(news) == "GO"
+
+
+def test_a_stop_types_no_half_character(spellers):
+    with following(spellers[False], Scripted.of_run(RUN)) as (stream, follower):
+        news = []
+        while stream.count < RUN.onsets[90]:
+            news += follower.step()
+        follower.stop()
+        news += follower.step()
+    assert text_of(news) == "T" and news[-1] == Passed(2, "the run was stopped")
 
 
 def test_markers_that_mean_nothing_are_named(spellers):

@@ -34,7 +34,8 @@ class Shown:
 
 
 class FlashReader:
-    """With no `mapping`, it waits until the markers plainly stand for `n_stimuli` stimuli.
+    """With no `mapping`, it waits until the markers plainly stand for `n_stimuli` stimuli; or,
+    if that is 0 for unknown, until so many have come that all stimuli should be among them.
 
     Attributes:
         fault: Why the markers give no flashes, or "".
@@ -59,7 +60,8 @@ class FlashReader:
         # A guess wants to see each marker twice, and a character's start has come only once.
         guessed = guess({source: np.tile(own, 2) for source, own in marks.items()})
         count = sum(len(expanded(key(entry))) for entry in guessed.roles.get("stimuli", ()))
-        if not (guessed.is_plain and count and count == (self._n_stimuli or count)):
+        is_all = count == self._n_stimuli if self._n_stimuli else len(self._placed) >= _RECENT
+        if not (guessed.is_plain and count and is_all):
             return None
         return Markers.model_construct(**guessed.roles)  # type: ignore[arg-type]
 
@@ -81,7 +83,7 @@ class FlashReader:
             Recording("", self._rate, (), "", endless, marks=marks), self._mapping
         )
         if not (self._mapping or recording.lights):
-            raise InputError(f"its markers do not stand for {self._n_stimuli} stimuli.")
+            raise InputError("they do not stand for the stimuli of the model.")
         return replace(recording, segments=[])
 
     def add(self, placed: list[Placed]) -> list[Shown]:

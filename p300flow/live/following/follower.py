@@ -168,6 +168,11 @@ class Follower:
             yield Selected(own.number, self._decided(own, scored.scores))
         yield scored
 
+    def stop(self) -> None:
+        """Make the next step the last. It decides the characters that are over."""
+        self._gatherer.break_off("the run was stopped")
+        self._stream.has_ended = True
+
     def step(self) -> Iterator[News]:
         """Take in what has come, and tell what follows from it."""
         stream, gatherer = self._stream, self._gatherer

@@ -1,10 +1,13 @@
 """Open the screen, and run a task on it to its end."""
 
+import signal
 import sys
 import time
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from threading import Thread
+from threading import Event, Thread
 
 from p300flow.errors import InputError, counted
 from p300flow.live.screen.pages import Browser, Unseen
@@ -19,6 +22,33 @@ def tell(line: str) -> None:
     print(line, file=sys.stderr, flush=True)
 
 
+@contextmanager
+def stop_signals() -> Iterator[Event]:
+    """Ctrl-C or a polite kill sets the event, so that a run ends between two steps. A second
+    one interrupts."""
+    stop = Event()
+
+    def handle(kind: int, frame: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    kinds = [signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if sys.platform != "win32" else [])]
+    before = {kind: signal.signal(kind, handle) for kind in kinds}
+    try:
+        yield stop
+    finally:
+        for kind, handler in before.items():
+            signal.signal(kind, handler)
+
+
+def _to_its_end(session: Session, task: Task) -> None:
+    with stop_signals() as stop:
+        while not (task.is_done or stop.is_set()):
+            session.step()
+    session.finish()
+
+
 @dataclass(frozen=True)
 class Screen:
     """`port` 0 takes a free one. With `opens`, the page is opened in the user's browser."""
@@ -30,9 +60,7 @@ class Screen:
     def run(self, stream: Stream, task: Task) -> None:
         """A source that runs as fast as it can has no page."""
         if not stream.source.speed:
-            session = Session(stream, task, Unseen(stream.source), self.timing, tell)
-            while not task.is_done:
-                session.step()
+            _to_its_end(Session(stream, task, Unseen(stream.source), self.timing, tell), task)
             return
         try:
             page = Browser(stream.source, self.port)
@@ -45,10 +73,11 @@ class Screen:
                 tell(f"The screen is at {page.url}\nCtrl-C ends.")
                 if self.opens:  # a browser in the terminal would keep the session from starting
                     Thread(target=webbrowser.open, args=[page.url], daemon=True).start()
-                while not task.is_done:
-                    session.step()
+                _to_its_end(session, task)
                 deadline = time.monotonic() + _FAREWELL_S
-                while page.served is not page.view and time.monotonic() < deadline:
+                while (
+                    page.served is not page.view and time.monotonic() < deadline and not page.fault
+                ):
                     stream.step()
             finally:
                 page.shutdown()

@@ -115,7 +115,7 @@ class Session:
         elif command == "pause":
             self._is_paused = not self._is_paused
         elif command == "finish":
-            self._task.is_done = True
+            self.finish()
         else:
             self._task.end_phrase()
             self._rest()
@@ -207,10 +207,14 @@ class Session:
             if self._is_flashing:
                 self._rest()
             self._flashing_from = stream.source.now() + self._timing.pause_s
-        elif task.advance():
+        elif not task.is_done and task.advance():
             self._rest()
         elif stream.source.now() >= self._flashing_from and not (task.is_busy or task.is_done):
             self._flash()
-        if task.is_done and self._is_flashing:
-            self._rest()
+        self._show()
+
+    def finish(self) -> None:
+        """End the task where it stands, and show that."""
+        self._task.is_done = True
+        self._rest()
         self._show()

@@ -173,7 +173,7 @@ class LslSource(Source):
 
     Args:
         eeg: The name or source id of a stream; None takes the only one of type EEG.
-        markers: The same for each stream of markers.
+        markers: The same for each stream of markers. The EEG stands for its trigger channels.
         unit: Of the channels that state none.
         network: Search as LSL is configured to, and not only on this computer.
         wait_s: How long to search.
@@ -201,6 +201,7 @@ class LslSource(Source):
                 "`--eeg`."
             )
         # A sender of markers may be silent for long, so only a broken connection shows its end.
+        others = [other for other in others if other.uid() != info.uid()]
         self._markers = [_Inlet(lsl, other, buffer_s, recovers=False) for other in others]
         self._eeg = _Inlet(lsl, info, buffer_s, recovers=True)
         own = self._eeg.description

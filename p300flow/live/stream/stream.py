@@ -41,7 +41,7 @@ class Stream:
 
     Attributes:
         count: The place after the newest sample.
-        has_ended: The source has nothing more.
+        has_ended: The source has nothing more, or is to be asked no more.
     """
 
     def __init__(self, source: Source, channels: Channels, recorder: Recorder | None) -> None:
@@ -99,7 +99,7 @@ class Stream:
         """Take in what has come, and give the markers whose samples are now there."""
         if self.count >= self._trouble_until:  # not sooner, so that every fault is seen once
             self._trouble = ""
-        arrival = self.source.pull(timeout_s)
+        arrival = None if self.has_ended else self.source.pull(timeout_s)
         self.has_ended = arrival is None
         if arrival is not None:
             self._waiting += arrival.markers
