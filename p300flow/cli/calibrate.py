@@ -39,7 +39,8 @@ def main(**arguments: Any) -> int:
     refuse_unused(options, _OPTIONS)
     row = {"subject": options.subject, "split": options.split}
     row |= {"condition": options.condition} if options.condition else {}
-    study = Destination.of(options.study, options.dataset, options.language, **row)
+    keys = {name: arguments[name] for name in ("language", "channels") if arguments[name]}
+    study = Destination.of(options.study, options.dataset, keys, **row)
     layout, settings, path = study.layout, study.preprocessing, study.cells["path"]
     cells = _cells(layout, options.text)
     source: Source = (

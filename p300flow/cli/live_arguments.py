@@ -59,6 +59,12 @@ def _add_calibrate(command: Command) -> None:
     add("--split", choices=["train", "test"], default="train", help="default: train")
     add("--dataset", metavar="NAME", help="if the study has several")
     add("--language", metavar="CODE", help="of a new study; default: en")
+    add(
+        "--channels",
+        type=lambda names: names.split(","),
+        metavar="A,B",
+        help="of a new study, to leave out those with no electrode; default: all",
+    )
     add("--text", help="copy all of this; by default it ends when enough has been recorded")
     add("--repetitions", type=_between(int, 1, 40), default=10, metavar="N", help="default: 10")
     _add_shared(calibrate)

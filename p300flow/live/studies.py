@@ -28,6 +28,7 @@ decisions: [dv_avg, posterior_stop]
 language: {language} # for the word keys
 preprocessing:
   causal: true # so that a flash is scored as soon as its epoch is there
+  channels: {channels}
 """
 _FOREIGN_KEYS = ("markers", "groups", "lights", "repetitions", "stream")
 
@@ -73,18 +74,20 @@ class Destination:
 
     @classmethod
     def of(
-        cls, folder: Path, dataset: str | None, language: str | None, **cells: str
+        cls, folder: Path, dataset: str | None, keys: dict[str, Any], **cells: str
     ) -> "Destination":
-        """`cells` has `subject` and `split`, and may have `condition`."""
+        """`keys` may have the `language` and `channels` of a new study. `cells` has `subject`
+        and `split`, and may have `condition`."""
         path, new = folder / "config.yaml", None
         if not cells["subject"].strip() or not all(own.isprintable() for own in cells.values()):
             raise InputError("give `--subject` and `--condition` as plain names.")
         if not path.exists():
-            new = _NEW.format(language=json.dumps(language or "en", ensure_ascii=False))
+            keys = {"language": "en", "channels": "all"} | keys
+            new = _NEW.format(**{n: json.dumps(own, ensure_ascii=False) for n, own in keys.items()})
             config = checked_config(yaml.safe_load(new), path)
             language_of(config, folder)
-        elif language:
-            raise InputError(f"{path} exists, so `--language` has no use. Set `language` there.")
+        elif keys:
+            raise InputError(f"{path} exists, so `--{min(keys)}` has no use. Set that key there.")
         else:
             config = load_config([path])
         recording = dated(folder / "recordings", f"{folder_name(cells['subject'])}-")

@@ -100,7 +100,7 @@ def test_senders_that_die_pause_typing_until_they_are_back(tmp_path):
 
 def test_an_overflow_is_named():
     eeg = amplifier("flood")
-    stream, faults = plain(LslSource("flood", [], wait_s=120, buffer_s=2)), set()
+    stream, faults = plain(LslSource("flood", ["flood"], wait_s=120, buffer_s=2)), set()
 
     def step():
         stream.step()

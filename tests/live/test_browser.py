@@ -60,7 +60,7 @@ def said(process, words):
 
 
 def test_a_simulated_person_calibrates_and_types_a_sentence(browser, tmp_path):
-    options = ["--subject", "Ann", "--text", "AHOV9", "--repetitions", "4"]
+    options = ["--subject", "Ann", "--text", "AHOV9", "--repetitions", "3"]
     with command(tmp_path, "calibrate", ".", *options) as (process, url):
         start(page := opened(browser, url))
         assert "Added 5 characters" in process.communicate(timeout=PATIENCE_S)[0]

@@ -80,10 +80,10 @@ def typing(text, path=None, speller=None, slips=False, **keys):
     [("dead", "no EEG is coming"), ("gaps", "of EEG are missing"), ("flat", "Pz is flat")],
 )
 def test_a_fault_pauses_typing_says_why_and_then_it_goes_on(trouble, words):
-    rig, typist, typed = typing("hi", backspace=True)
+    rig, typist, typed = typing("hi", backspace=True, repetitions=5)
     rig.wait(3.4)  # some flashes are shown, and none is scored
     rig.person.trouble = trouble
-    rig.wait(45)
+    rig.wait(15)  # longer than all its repetitions
     view = rig.page.view
     assert (typed, view["state"], view["flashes"]) == ([], "paused", [])
     assert words in view["reason"] and words in rig.told[0]
@@ -125,7 +125,9 @@ def test_spell_finds_the_typed_text_and_its_scores_in_the_recording(tmp_path, mo
 
 
 def test_a_broken_character_is_repeated_and_left_out_of_the_study(tmp_path):
-    study = Destination.of(tmp_path, None, "es", subject="007", split="train")
+    study = Destination.of(
+        tmp_path, None, {"language": "es", "channels": ["Pz", "Oz"]}, subject="007", split="train"
+    )
     rig = Rig(study.cells["path"])
     cells = [0, 7, IDLE, 35]
     rig.start(Calibration(rig.stream, study.layout, cells, 2, Preprocessing(), stops=False))
@@ -142,6 +144,7 @@ def test_a_broken_character_is_repeated_and_left_out_of_the_study(tmp_path):
     assert (len(flashes.targets), flashes.targets.sum(), flashes.lost) == (96, 12, [])
     config = Study([tmp_path / "config.yaml"]).config
     assert config.preprocessing.causal and config.language == "es"
+    assert config.preprocessing.channels == ["Pz", "Oz"]
 
 
 def test_enough_is_said_of_a_clear_response_and_never_of_noise(tmp_path):

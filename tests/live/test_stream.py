@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from p300flow.live.scoring import FlashScorer
+from p300flow.live.sources.skew import Skew
 from p300flow.live.sources.source import Description, Marker
 from p300flow.live.stream.channels import Channels
 from p300flow.live.stream.quality import quality
@@ -59,6 +60,25 @@ def test_a_clock_that_is_set_back_is_a_gap():
     assert faults == {"1 s of EEG are missing"}
     stream.mark(marker)
     assert [one.place for one in stream.step()] == [9 * RATE]
+
+
+def test_markers_on_another_clock_are_a_fault():
+    stamps = 1.7e9 + np.arange(3 * RATE) / RATE
+    source = Scripted(description(RATE), noise(len(stamps)), stamps)
+    stream = Stream(source, Channels.of(source.description, {}), None)
+    stream.step()
+    source._markers = [Marker("screen", "flash", 5000.0)]
+    assert stream.step() == [] and "not both stamped" in stream.fault
+
+
+@pytest.mark.parametrize("ahead_s", [0, 1.7e9, -4000])
+def test_stamps_of_a_senders_own_clock_are_put_on_ours(ahead_s):
+    rng, skew, errors = np.random.default_rng(0), Skew(), []
+    for true_s in 5000 + np.arange(2000) / 20:
+        stamp = true_s + ahead_s + bool(ahead_s) * 1e-4 * (true_s - 5000)  # it drifts, too
+        now = true_s + 0.002 + rng.exponential(0.01)
+        errors.append(skew.corrected(np.array([stamp]), now, True)[0] - true_s)
+    assert np.abs(errors[100:]).max() <= (0.004 if ahead_s else 0)
 
 
 def test_a_wrong_rate_is_a_fault():

@@ -13,6 +13,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.files.limits import CHANNELS, RATE_HZ
+from p300flow.live.sources.skew import Skew
 from p300flow.live.sources.source import LONGEST_PULL_S, Arrival, Description, Marker, Source
 from p300flow.recordings.recording import numbered_channels
 from p300flow.recordings.signals import microvolts
@@ -59,30 +60,37 @@ def _is_markers(info: Any) -> bool:
     return has_markers and info.name() != SELECTIONS
 
 
-def _find(lsl: Any, name: str | None, option: str, wait_s: float) -> Any:
-    """The one stream of this name or source id, or else the only one of its kind."""
-    is_kind, deadline = _is_eeg if option == "--eeg" else _is_markers, time.monotonic() + wait_s
+def _find(lsl: Any, wanted: list[tuple[str, str | None]], wait_s: float) -> list[Any]:
+    """For each option and its value, the one stream of that name or source id, or else the only
+    one of its kind."""
+    deadline = time.monotonic() + wait_s
     while True:
         # A whole search, since stopping at the first answer would hide a twin.
         streams = list({s.uid(): s for s in lsl.resolve_streams(_SEARCH_S)}.values())
-        found = [s for s in streams if (name in (s.name(), s.source_id()) if name else is_kind(s))]
-        if len(found) == 1:
-            return found[0]
-        listing = "; ".join(
-            f"{s.name()!r} ({s.type()}, source id {s.source_id()!r}, on {s.hostname()})"
-            for s in found or streams
-        )
-        if found:
-            raise InputError(
-                f"{len(found)} LSL streams fit `{option}`: {listing}. Give `{option}` the name or "
-                "source id of one, or stop the others."
+        chosen = []
+        for option, name in wanted:
+            is_kind = _is_eeg if option == "--eeg" else _is_markers
+            found = [
+                s for s in streams if (name in (s.name(), s.source_id()) if name else is_kind(s))
+            ]
+            listing = "; ".join(
+                f"{s.name()!r} ({s.type()}, source id {s.source_id()!r}, on {s.hostname()})"
+                for s in found or streams
             )
-        if time.monotonic() > deadline:
-            raise InputError(
-                f"no LSL stream {f'is named {name!r}' if name else f'fits `{option}`'}; found: "
-                f"{listing or 'none'}. Start its sender, or name it with `{option}`. For a sender "
-                "on another computer, add `--network`."
-            )
+            if found[1:]:
+                raise InputError(
+                    f"{len(found)} LSL streams fit `{option}`: {listing}. Give `{option}` the name "
+                    "or source id of one, or stop the others."
+                )
+            if not found and time.monotonic() > deadline:
+                raise InputError(
+                    f"no LSL stream {f'is named {name!r}' if name else f'fits `{option}`'}; found: "
+                    f"{listing or 'none'}. Start its sender, or name it with `{option}`. For a "
+                    "sender on another computer, add `--network`."
+                )
+            chosen += found
+        if len(chosen) == len(wanted):
+            return chosen
 
 
 def _described(info: Any, field: str) -> tuple[str, ...]:
@@ -190,10 +198,8 @@ class LslSource(Source):
         buffer_s: int = 360,
     ) -> None:
         self._lsl = lsl = library(network)
-        info, others = (
-            _find(lsl, eeg, "--eeg", wait_s),
-            [_find(lsl, name, "--markers", wait_s) for name in markers],
-        )
+        wanted = [("--eeg", eeg), *(("--markers", name) for name in markers)]
+        info, *others = _find(lsl, wanted, wait_s)
         is_regular = 1 <= info.nominal_srate() <= RATE_HZ and info.channel_count() <= CHANNELS
         if not is_regular or info.channel_format() == lsl.cf_string:
             raise InputError(
@@ -208,6 +214,7 @@ class LslSource(Source):
         units = (stated if microvolts(stated) else unit or stated for stated in own.units)
         self.description = replace(own, units=tuple(units))
         self._capacity = buffer_s * self.description.rate
+        self._skew = None if markers else Skew()  # our own flashes are stamped by `now`
 
     def now(self) -> float:
         return float(self._lsl.local_clock())
@@ -216,6 +223,8 @@ class LslSource(Source):
         overflowed = self._eeg.waiting >= 0.9 * self._capacity
         most = max(1, int(LONGEST_PULL_S * self.description.rate))
         samples, stamps = self._eeg.pull(timeout_s, most)
+        if self._skew and len(stamps):
+            stamps = self._skew.corrected(stamps, self.now(), len(stamps) < most)
         markers = []
         for inlet in self._markers:
             name, labels = inlet.description.name, inlet.description.channels

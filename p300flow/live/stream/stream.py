@@ -23,6 +23,7 @@ KEPT_S = 180.0  # of signal; a character must fit into it
 _FLAT_S, _FLAT_SAMPLES = 0.1, 10
 _RECOVERY_S = 1.0  # of sound signal, before a fault in the signal is over
 _MOST_DRIFT = 0.02
+_OTHER_CLOCK_S = 600.0  # no marker is so far from the samples that come with it
 _MOST_WAITING = 100_000  # markers
 
 
@@ -57,7 +58,7 @@ class Stream:
         self._unchanged = np.zeros(len(channels.names), int)
         self._levels = np.zeros(len(channels.triggers))
         self._heard, self._is_silent, self._overflow_until = time.monotonic(), False, -1
-        self._trouble, self._trouble_until = "", 0
+        self._trouble, self._trouble_until, self._markers_ahead_s = "", 0, 0.0
 
     @classmethod
     @contextmanager
@@ -81,6 +82,8 @@ class Stream:
             return f"no EEG is coming from {self.source.description.name!r}"
         if self._trouble:
             return self._trouble
+        if abs(self._markers_ahead_s) > _OTHER_CLOCK_S:
+            return "the markers and the EEG are not both stamped by LSL's clock"
         if abs(self._clock.drift) > _MOST_DRIFT and self.count > 10 * self.rate:
             true_rate = self.rate / (1 + self._clock.drift)
             return f"the EEG is said to have {self.rate:g} Hz, but comes at {true_rate:.4g} Hz"
@@ -103,6 +106,9 @@ class Stream:
         self.has_ended = arrival is None
         if arrival is not None:
             self._waiting += arrival.markers
+            if arrival.markers and self.count and not self._is_silent:
+                newest = float(self._clock.stamp(self.count))
+                self._markers_ahead_s = arrival.markers[-1].stamp - newest
             if arrival.overflowed:
                 self._overflow_until = self.count + round(_RECOVERY_S * self.rate)
             if len(arrival.stamps):
