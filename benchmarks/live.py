@@ -122,7 +122,7 @@ def hour() -> None:
 
 
 def following() -> None:
-    """Ten minutes of another program's rows and columns, with `posterior_stop`."""
+    """Five characters of another program's rows and columns, with `posterior_stop`."""
     source, speller, delays = Noise(), wide_speller(), []
     channels = Channels.of(source.description, {}).for_model(speller.model)
     stream, rng = Stream(source, channels, None), np.random.default_rng(0)
@@ -137,7 +137,7 @@ def following() -> None:
         return typed
 
     follower._typist.observe = timed
-    for start_s in range(3, 600, 40):
+    for start_s in range(3, 200, 40):
         codes = np.concatenate([rng.permutation(12) + 1 for _ in range(15)])
         for place, code in enumerate(codes):
             stream.mark(Marker("screen", str(code), start_s + 0.2 * place))

@@ -19,7 +19,7 @@ class Skew:
     def corrected(self, stamps: Array, now: float, is_fresh: bool) -> Array:
         """`stamps` have come by `now`, and did not wait in a buffer if they are `is_fresh`."""
         if is_fresh:
-            since_s = now - self._recent[-1][0] if self._recent else 0
+            since_s = max(0, now - self._recent[-1][0]) if self._recent else 0
             self._recent.append((now, float(stamps[-1]) - now))
             while self._recent[0][0] < now - _MEMORY_S:
                 self._recent.popleft()
