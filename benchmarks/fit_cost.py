@@ -1,6 +1,10 @@
-"""The time that each decoder takes to fit, on its own default epochs, as a multiple of `blda`'s."""
+"""The CPU time of each decoder's fit on its own default epochs, as a multiple of `blda`'s."""
 
-from shared import epochs_of, show, timed, trainer
+from functools import partial
+from time import process_time
+from timeit import repeat
+
+from shared import epochs_of, show, trainer
 
 from p300flow.study.settings.decoders import DECODERS
 
@@ -8,13 +12,13 @@ DATASETS = ("akimpech", "guger", "competition2")
 
 
 def seconds(decoder: str, dataset: str) -> float:
-    """For all subjects, the least of three fits each."""
-    subjects = epochs_of(dataset, **DECODERS[decoder].preprocessing).values()
-    return sum(min(timed(trainer(decoder).fit, own)[1] for _ in range(3)) for own in subjects)
+    """For the first subject, the less of two fits, as the first may import a library."""
+    own, *_ = epochs_of(dataset, **DECODERS[decoder].preprocessing).values()
+    return min(repeat(partial(trainer(decoder).fit, own), timer=process_time, repeat=2, number=1))
 
 
 blda = {dataset: seconds("blda", dataset) for dataset in DATASETS}
 rows = [["blda, s", *(f"{own:.3f}" for own in blda.values())]]
-for decoder in ("auto", "toeplitz_lda", "xdawn_ts"):
+for decoder in ("auto", "svm_l1", "toeplitz_lda", "xdawn_ts"):
     rows.append([decoder, *(f"{seconds(decoder, name) / own:.1f}" for name, own in blda.items())])
 show(["decoder", *DATASETS], rows)
