@@ -36,7 +36,8 @@ def test_groups_gpus_and_retries(study):
     assert (threads, gpus) == (1, 0) and 1000 < mem_mb < 1100  # for one job at a time
     assert group[2][1] == pytest.approx(4 * mem_mb, abs=4) and group[2][2] > 2 * minutes
     assert study.output.count("The group decode-lab-a-default failed") == 3
-    assert "Error in rule fit" not in study.output
+    assert "fit failed" not in study.output
+    assert study.output.count("train_network failed (Error submitting jobscript") == 3
     assert {(name, gpus) for name, *_, gpus in asked if gpus} == {("train_network", 1)}
 
 

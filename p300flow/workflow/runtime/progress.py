@@ -29,7 +29,6 @@ _CHATTER = (
     "Building DAG",
     "host: ",
     "Complete log",
-    "Exiting because a job",
     "CalledProcessError",
     "At least one job did not",
 )
@@ -94,7 +93,8 @@ class LogHandler(LogHandlerBase):
         self._tally: Tally | None = None
         self._bars: Any = None
         self._shown: set[str] = set()
-        self._executing, self._n_lines, self._last_line = False, 0, monotonic()
+        self._executing = self._exiting = False
+        self._n_lines, self._last_line = 0, monotonic()
 
     def _say(self, text: str) -> None:
         print(text, file=sys.stderr, flush=True)  # the display puts it above itself
@@ -135,8 +135,8 @@ class LogHandler(LogHandlerBase):
             if cause not in self._shown:
                 self._shown.add(cause)
                 self._say(cause)
-        if not any(map(has_said_why, logs)):
-            self._say(f"{what} failed" + "".join(f", with the log {log}" for log in logs))
+        if not (self._exiting or any(map(has_said_why, logs))):
+            self._say(what + "".join(f", with the log {log}" for log in logs))
 
     def emit(self, record: logging.LogRecord) -> None:
         with suppress(OSError):  # a closed pipe or a full disk must not end the run
@@ -158,11 +158,16 @@ class LogHandler(LogHandlerBase):
         elif event == "job_finished" and self._tally:
             self._tally.finish(fields["job_id"], now)
             self._advance(self._tally, now)
-        elif event == "group_error":
-            self._show_failure(f"The group {fields['groupid']}", fields["aux_logs"])
+        elif text.startswith("Exiting because a job"):
+            self._exiting = True  # older releases now tell every failure again
+        elif text.startswith("Error in group "):  # and give this one no event
+            group = text.removeprefix("Error in group ")
+            self._show_failure(f"The group {group} failed", fields.get("aux_logs", []))
         elif event == "job_error":
             if not fields.get("indent"):  # each of a group's jobs gets the blame
-                self._show_failure(f"A job of {fields['rule_name']}", fields["log"])
+                detail = str(fields.get("rule_msg") or "").partition("\n")[0].rstrip(":. ")
+                what = f"A job of {fields['rule_name']} failed" + f" ({detail})" * bool(detail)
+                self._show_failure(what, fields["log"])
         elif event in ("", "error"):
             news = record.levelno > logging.INFO or not self._executing or text.startswith(_NEWS)
             if news and not any(words in text for words in _CHATTER):
