@@ -2,7 +2,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
-from builders import STANDARD, make_scores
+from builders import STANDARD, TWO_STEP, make_scores
 
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import Layout
@@ -42,6 +42,17 @@ def test_a_faultless_person_by_hand():
     assert words["selections_per_character"] == 3 / 12
     seconds = (words["flashes_per_selection"] + 4) * 0.25 + 4 + 1
     assert words["correct_per_minute"] == pytest.approx(12 * 60 / (3 * seconds))
+
+
+@pytest.mark.parametrize("layout", [STANDARD, TWO_STEP], ids=["cells", "steps"])
+def test_other_designs_and_folds_are_simulated_on_a_matrix(layout):
+    scores = make_scores(layout, separation=5)
+    scores = Scores(scores.schedule.without_levels(), scores.values)
+    own = simulation(scores, scores)
+    folds = {"rules": own.rules[0], "calibration": scores}
+    folds = {name: {1: one, 2: one} for name, one in folds.items()}
+    own = replace(own, person=Person({1: scores, 2: scores}), **folds)
+    assert [row["n_finished"] for row in own.rows(["i want", "the"])] == [2] * 5
 
 
 def test_errors_cost_what_theory_says():
