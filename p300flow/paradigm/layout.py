@@ -73,6 +73,7 @@ class Layout:
 
     @classmethod
     def from_json(cls, content: dict[str, Any]) -> "Layout":
+        """From what `asdict` gave."""
         return cls(tuple(content["sizes"]), tuple(content["cells"]), content["together"])
 
     def without_levels(self) -> "Layout":
@@ -95,6 +96,7 @@ class Layout:
 
     @property
     def is_unnamed(self) -> bool:
+        """Whether its symbols are not known: see `unnamed`."""
         return self.has_levels and self == self.unnamed(self.sizes)
 
     @property
@@ -103,6 +105,7 @@ class Layout:
 
     @property
     def rows(self) -> list[list[str]]:
+        """The symbols, row by row. It needs levels."""
         width = self.sizes[-1]
         return [list(self.cells[at : at + width]) for at in range(0, len(self.cells), width)]
 
@@ -119,6 +122,7 @@ class Layout:
 
     @cached_property
     def slices(self) -> list[slice]:
+        """The stimuli of each level, numbered through."""
         return [slice(at, at + size) for at, size in zip(self.offsets, self.sizes, strict=True)]
 
     @cached_property

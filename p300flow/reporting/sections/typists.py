@@ -3,6 +3,7 @@
 from pathlib import Path
 from statistics import fmean
 
+from p300flow.errors import counted
 from p300flow.reporting.colours import Colours
 from p300flow.reporting.figures.axes import decoder_keys, legend, legend_height
 from p300flow.reporting.figures.gallery import Gallery, drawn_once, store_beside
@@ -86,10 +87,11 @@ def _table(decoder: str, rows: list[Row]) -> Table:
 
 def _explanation(rows: list[Row]) -> Text:
     pauses = listed(f"{row['pause_s']:.1f}" for row in rows)
+    phrases = counted(max(row["n_phrases"] for row in rows), "phrase")
     steps = "; ".join(f"{name}, {meaning}" for name, meaning in _METHODS.items())
     return Text(
-        f"Nobody typed this. A simulated typist copied {max(row['n_phrases'] for row in rows)} "
-        "phrases and corrected every error, with scores drawn from each person's own held-out "
+        f"Nobody typed this. A simulated typist copied {phrases} "
+        "and corrected every error, with scores drawn from each person's own held-out "
         f"flashes. The methods are: {steps}. Each selection costs its flashes, the wait for the "
         f"last epoch and a pause of {pauses} s. Word keys cost "
         f"{max(row['reading_s'] for row in rows):g} s more to read, which is a setting and not a "

@@ -23,6 +23,8 @@ _Source = Callable[[str], Array]  # from the start of a word to the next letter;
 
 
 class Neural(Protocol):
+    """What a `NeuralModel` offers, without its imports."""
+
     def following(self, text: str) -> Array: ...
     def expect(self, text: str) -> None: ...
 

@@ -81,10 +81,12 @@ class Typist:
 
     @property
     def labels(self) -> list[str]:
+        """What each key shows now; "" for one that is not in use."""
         return list(self.keyboard.labels)
 
     @property
     def text(self) -> str:
+        """What has been typed, with " " for a space."""
         return self.keyboard.text
 
     @property
@@ -94,10 +96,12 @@ class Typist:
 
     @property
     def idle_probability(self) -> float:
+        """That the person attends to nothing; 0 unless the rule has `idle`."""
         return float(self._posterior.probabilities[-1])
 
     @property
     def confidence(self) -> float:
+        """The probability of the leading key."""
         return float(self.posterior.max())
 
     def restart(self) -> None:

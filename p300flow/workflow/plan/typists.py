@@ -8,6 +8,8 @@ from p300flow.study.study import Study
 
 
 class TypingPlan:
+    """Inputs and settings, as functions of a job's wildcards."""
+
     def __init__(self, study: Study) -> None:
         self.study, self.config = study, study.config
 
@@ -21,6 +23,7 @@ class TypingPlan:
         }
 
     def settings(self, wildcards: Any) -> dict[str, Any]:
+        """The further arguments of `simulate_typing`."""
         unit, typing = self.study.unit(wildcards), self.config.typing
         assert typing
         path = users_path(typing.phrases, self.study.path.parent) if typing.phrases else None
