@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from p300flow.live.following.flashes import Shown
+from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.labels.label import Labelled, label
 from p300flow.recordings.recording import Recording, new_events
@@ -21,6 +22,8 @@ class Gathered:
 
     Attributes:
         scores: By place, of the flashes that were scored as they came.
+        schedule: Of the flashes that had come when it was last labelled.
+        n_tried: The number of `scores` when the typing engine was last given any.
         fed: The place of the last flash that the typing engine has.
         spoiled: Why it cannot be whole, or "".
     """
@@ -33,6 +36,8 @@ class Gathered:
     is_over: bool = False
     is_typed: bool = False
     scores: dict[int, float] = field(default_factory=dict)
+    schedule: Schedule | None = None
+    n_tried: int = 0
     fed: int = -1
     spoiled: str = ""
 

@@ -81,7 +81,6 @@ class Follower:
         is_early = self._is_causal and decision == _ENGINE
         self._scorer = FlashScorer(model, stream) if is_early else None
         self._typist = make_typist(speller, layout, idle=idle) if decision == _ENGINE else None
-        self._shown: tuple[int, int, Schedule] | None = None  # of a character and count of flashes
 
     @property
     def fault(self) -> str:
@@ -104,15 +103,19 @@ class Follower:
         return None
 
     def _early(self, own: Gathered) -> Iterator[News]:
-        if own.is_typed or own.spoiled or self.fault or max(own.scores, default=-1) <= own.fed:
+        if own.is_typed or own.spoiled or self.fault or own.n_tried == len(own.scores):
             return
-        with suppress(InputError):  # too few flashes yet to tell their repetitions
-            if not self._shown or self._shown[:2] != (own.number, len(own.flashes)):
+        own.n_tried = len(own.scores)
+        # Markers come well before their scores, so labelling can wait until those are used.
+        label = self._feed(own, own.schedule, own.scores) if own.schedule else None
+        if label is None:
+            with suppress(InputError):  # too few flashes yet to tell their repetitions
                 labelled = own.labelled(self._like, self._hints, self._design.file)[1]
-                self._shown = own.number, len(own.flashes), labelled.without_lone_blocks().schedule
-            if self._shown[2].characters and (label := self._feed(own, self._shown[2], own.scores)):
-                own.is_typed = True
-                yield Selected(own.number, label)
+                own.schedule = None if labelled.lone else labelled.schedule
+            label = self._feed(own, own.schedule, own.scores) if own.schedule else None
+        if label is not None:
+            own.is_typed = True
+            yield Selected(own.number, label)
 
     def _is_ripe(self, own: Gathered) -> bool:
         """Whether all the samples have come that a file's filter would see."""
