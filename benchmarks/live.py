@@ -133,7 +133,8 @@ def following() -> None:
 
     def timed(flash: Flash, score: float) -> Typed | None:
         typed = observe(flash, score)
-        delays.append(1000 * (time.thread_time() - source.pulled))
+        if flash.slot >= 12:  # the first repetition is held until it has shown every stimulus
+            delays.append(1000 * (time.thread_time() - source.pulled))
         return typed
 
     follower._typist.observe = timed
