@@ -45,9 +45,9 @@ def test_every_rule_declares_its_needs():
 
 
 def test_demo_is_valid_and_simulated():
-    study = Study([ROOT / "config.yaml"])
-    assert len(study.units) >= 6
-    assert all(dataset.simulate for dataset in study.config.datasets.values())
+    demo, full = Study([ROOT / "config.yaml"]), Study([ROOT / "presets" / "simulated.yaml"])
+    assert len(full.units) >= 6 > len(demo.units) > 1
+    assert all(own.simulate for study in (demo, full) for own in study.config.datasets.values())
 
 
 # Each may import only those before it.

@@ -34,7 +34,10 @@ def add_recording_commands(command: Callable[..., ArgumentParser]) -> None:
         help="files, or folders of them; with --preset, folders with copies of the paper's sets",
     )
     init.add_argument(
-        "--preset", type=str.lower, choices=preset_names(), help="the study of this paper"
+        "--preset",
+        type=str.lower,
+        choices=preset_names(),
+        help="the study of this paper, or a simulated one",
     )
 
     inspect = command("inspect", "show what a recording holds")

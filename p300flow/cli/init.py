@@ -134,7 +134,7 @@ def main(
         if preset and draft.blink_rows:
             text = _SIMULATED.sub(f"    recordings: {_BLINK_SHEET}\n", text)
         elif preset:
-            notes.append("The paper's recordings are not public: the study runs on simulated ones.")
+            notes.append("The study runs on simulated recordings.")
         else:
             text = _own_study(draft, sampling_rate, notes)
     sheets = {
