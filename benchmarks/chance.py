@@ -2,10 +2,12 @@
 
 Each subject's shuffled model may happen to point toward their response or away from it, so the
 intervals are Student's over subjects. The networks are small and briefly trained, for speed.
+
+Usage: python benchmarks/chance.py [DECODER...]
 """
 
-import argparse
 import subprocess
+import sys
 from statistics import fmean
 
 from shared import show
@@ -22,25 +24,18 @@ SMALL = {"size": 16, "epochs": 1, "batch_size": 40}
 ONE_CHANNEL = SMALL | {"preprocessing": {"channels": ["E4"]}}
 SETTINGS = {"vgg16": ONE_CHANNEL, "sv16": ONE_CHANNEL, "msv16": SMALL, "plotnet": {"epochs": 1}}
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("decoders", nargs="*", default=list(DECODERS))
-parser.add_argument("--test-too", action="store_true", help="shuffle the test's labels as well")
-options = parser.parse_args()
-condition = "shuffled-simulated" if options.test_too else "shuffled"
-decoders, rows = options.decoders, akimpech()
+decoders, rows = sys.argv[1:] or list(DECODERS), akimpech()
 subjects = [row["subject"] for row in rows if row["split"] == "test"]
 study = new_study(
-    f"chance-{condition}",
+    "chance",
     [row for row in rows if row["subject"] in subjects],
     decoders=decoders,
     decisions=list(DECISIONS),
     decoder_settings=SETTINGS,
-    controls={"shuffled": {"shuffle_labels": True, "boost": 0 if options.test_too else None}},
+    controls={"shuffled": {"shuffle_labels": True}},
     folds=2,
 )
-targets = [
-    f"results/akimpech/{s}/{condition}/decisions/{d}.json" for s in subjects for d in decoders
-]
+targets = [f"results/akimpech/{s}/shuffled/decisions/{d}.json" for s in subjects for d in decoders]
 subprocess.run([*RUN, *targets], cwd=study, check=True, stdout=subprocess.DEVNULL)
 outcomes = [read_outcome(study / target) for target in targets]
 finals = by((row for tables in outcomes for row in final_rows(tables)), "decoder", "decision")

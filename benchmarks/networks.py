@@ -1,6 +1,6 @@
 """The paper's networks at full size, and HIST, beside plotnet and blda on two Guger subjects.
 
-Usage: python benchmarks/networks.py [DECODER...]
+Usage: python benchmarks/networks.py [--recorded] [DECODER...]
 """
 
 import sys
@@ -11,11 +11,13 @@ SUBJECTS, COUNTS = ("s8", "s9"), (5, 15)
 SETTINGS = {
     "vgg16": {"repetitions": [15], "preprocessing": {"channels": ["Cz", "PO8"]}},
     "sv16": {"repetitions": [15], "preprocessing": {"channels": ["PO8"]}},
-    "msv16": {"repetitions": list(COUNTS)},
+    "msv16": {"repetitions": [15]},
     "hist": {"repetitions": list(COUNTS)},
 }
 
-decoders = sys.argv[1:] or [*SETTINGS, "plotnet", "blda"]
+if "--recorded" in sys.argv:
+    SETTINGS = {name: own | {"reference": "recorded"} for name, own in SETTINGS.items()}
+decoders = [word for word in sys.argv[1:] if word != "--recorded"] or [*SETTINGS, "plotnet", "blda"]
 table = run_study(
     "networks", ["guger"], SUBJECTS, decoders=decoders, decoder_settings=SETTINGS, report=False
 )
