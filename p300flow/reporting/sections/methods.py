@@ -1,7 +1,6 @@
 """The methods of a study in prose, from what ran."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from p300flow.decoders.description import describe
 from p300flow.reporting.results import Row, Tables, by, known
@@ -51,8 +50,7 @@ def _decoders(names: list[str], config: Row, sources: Citations) -> Iterator[str
 
 def _decision(name: str, config: Row, sources: Citations) -> str:
     entry, settings = DECISIONS[name], config["decision_settings"][name]
-    text: Any = entry.description
-    template = text(settings) if callable(text) else text
+    template = entry.description(settings) if callable(entry.description) else entry.description
     return f"{name}, {sources.numbered(template, entry.sources).format(**settings)}"
 
 
