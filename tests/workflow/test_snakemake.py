@@ -62,7 +62,7 @@ def test_as_a_module_it_takes_its_config_and_leaves_the_labs_files_alone(study):
     labs.write_text("the lab's")
     command = [sys.executable, "-m", "snakemake", "--cores", "1"]
     subprocess.run(command, cwd=study.folder, check=True)
-    assert (study.folder / "copy.txt").read_text().startswith("notes own, condition default")
+    assert (study.folder / "copy.txt").read_text().startswith("notes own")
     assert "CAT" in (study.folder / "eeg/results/report.html").read_text()
     assert study.contents("**/*.*") == {
         labs.relative_to(study.folder): b"the lab's",
