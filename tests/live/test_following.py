@@ -170,6 +170,18 @@ def test_a_replay_prints_what_spell_prints(tmp_path, capsys, decoder, decision, 
     assert replayed(capsys, tmp_path / "model", path, "--decision", decision) == "TEA"
 
 
+def test_a_stray_flash_is_no_character_of_a_replay(spellers, tmp_path, capsys):
+    run = make_run("TEA", 5, seed=1)
+    run.code[run.onsets[59] + 100] = 3
+    rows = np.column_stack([np.arange(len(run.code)) / 64, run.signal, run.code])
+    header = "time,Fz (uV),Cz (uV),Pz (uV),stimulus"
+    np.savetxt(path := tmp_path / "a.csv", rows, "%.6f", ",", header=header, comments="")
+    p300flow.save(spellers[True], tmp_path / "model")
+    main(["live", str(tmp_path / "model"), "--replay", str(path), "--speed", "0", "--json"])
+    found = json.loads(capsys.readouterr().out)["characters"]
+    assert [(one["character"], one["symbol"]) for one in found] == [*enumerate("TEA", 1)]
+
+
 def test_a_replay_of_changing_groups(tmp_path, capsys):
     for name, text in (("train", "WATER"), ("test", "GO")):
         simulate(tmp_path / f"{name}.csv", text, 3, 25, 0.01, "one", name, "checkerboard")

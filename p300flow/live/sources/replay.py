@@ -61,6 +61,13 @@ class Replay(Source):
         def stamps(own: Array) -> Array:
             return self._starts_s[own["segment"]] + own["sample"] / rate
 
+        characters = [stamps(labelled.events[span]) for span in labelled.schedule.spans]
+        characters = [own for own in characters if len(own)]
+        self.pause_s = 1 + max(np.diff(own).max(initial=0) for own in characters)
+        # A stray flash in a pause would count as a character of its own.
+        firsts, lasts = np.array([own[[0, -1]] for own in characters]).T
+        before = np.searchsorted(firsts, stamps(events), side="right") - 1
+        events = events[(before >= 0) & (stamps(events) < lasts[before] + 1)]
         source = CELLS if recording.lights else _STIMULUS
         self.codes = [] if recording.lights else np.unique(events["code"]).tolist()
         self.mapping = Markers(
@@ -70,10 +77,8 @@ class Replay(Source):
             Marker(source, " ".join(recording.lights.get(code, [str(code)])), stamp)
             for code, stamp in zip(events["code"].tolist(), stamps(events).tolist(), strict=True)
         ]
-        characters = [stamps(labelled.events[span]) for span in labelled.schedule.spans]
-        starts = [Marker(CHARACTER, "start", own[0]) for own in characters if len(own)]
+        starts = [Marker(CHARACTER, "start", stamp) for stamp in firsts.tolist()]
         self._markers = deque(sorted(starts + flashes, key=lambda marker: marker.stamp))
-        self.pause_s = 1 + max(np.diff(own).max(initial=0) for own in characters)
         self._arrivals, self._played_s = self._play(), 0.0
 
     def _play(self) -> Iterator[Arrival]:
