@@ -91,7 +91,8 @@ class PlotTensor:
 
 def read_plots(path: str | Path) -> PlotTensor:
     """From the path of the NPY file. Version 1 drew every channel as recorded."""
-    header = {"reference": "recorded"} | PLOTS.read_json(Path(path).with_suffix(".json"))
+    header = PLOTS.read_json(Path(path).with_suffix(".json"))
+    header.setdefault("reference", "recorded")
     with PLOTS.opening(path):
         offsets = Layout.from_json(header["layout"]).offsets
         averages = [

@@ -63,7 +63,7 @@ def calibration_plots(
 
 def held_out_plots(epochs: str, calibration: str, tensor: str) -> None:
     """The test characters, drawn as the calibration characters were."""
-    test, like = read_epochs(epochs), {"reference": "recorded"} | PLOTS.read_json(calibration)
+    test, like = read_epochs(epochs), PLOTS.read_json(calibration)
     counts = counts_to_score(test.schedule, like["repetitions"])
     _write(
         tensor,
@@ -72,5 +72,5 @@ def held_out_plots(epochs: str, calibration: str, tensor: str) -> None:
         counts,
         Canvas(**like["canvas"]),
         like["limit_uv"],
-        like["reference"],
+        like.get("reference", "recorded"),
     )
