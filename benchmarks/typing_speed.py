@@ -53,7 +53,8 @@ def simulations() -> dict[str, Simulation]:
 
 def with_interval(values: Array, style: str = ".1f") -> str:
     low, high = difference_interval(values.tolist())
-    return f"{values.mean():{style}} ({low:{style}} to {high:{style}})"
+    interval = "" if low is None else f" ({low:{style}} to {high:{style}})"
+    return f"{values.mean():{style}}{interval}"
 
 
 def replay() -> None:
