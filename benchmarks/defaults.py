@@ -106,7 +106,7 @@ def typing() -> None:
         scores = {0: trainer("auto").out_of_fold(epochs, 5)}
         rules = {0: PosteriorStop(asdict(Likelihood.fit(scores[0], 15, 3)), 0.97)}
         times = {"interval_s": 0.1875, "epoch_s": 0.75, "pause_s": 4.0}
-        settings = times | Typing().model_dump(exclude={"phrases"})
+        settings = times | Typing().model_dump(exclude={"phrases", "n_phrases"})
         simulations.append(Simulation(Person(scores), rules, scores, models, seed=seed, **settings))
 
     def row(threshold: float) -> list[object]:

@@ -45,7 +45,7 @@ def simulations() -> dict[str, Simulation]:
             str(model / "decoder.npz"),
             pause_s=None,
             seed=seed,
-            **Typing().model_dump(exclude={"phrases"}),
+            **Typing().model_dump(exclude={"phrases", "n_phrases"}),
         )
         found[unit.parent.name] = replace(own, model_for=models)
     return found

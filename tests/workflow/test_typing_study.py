@@ -5,14 +5,14 @@ import p300flow
 
 def test_a_study_with_typing_and_idle(tmp_path):
     study = StudyFolder(tmp_path)
-    (tmp_path / "phrases.txt").write_text("Thank you\n")
+    (tmp_path / "phrases.txt").write_text("Thank you\nGood night\n")
     texts = {"train_text": "WA∅TER5", "test_text": "T∅EA", "repetitions": 8}
     study.configure(
         datasets={"lab": {"simulate": texts | {"subjects": {"a": 16}}, "pause_s": 3}},
         decoders=["blda"],
         idle=True,
         language="en",
-        typing={"phrases": "phrases.txt"},
+        typing={"phrases": "phrases.txt", "n_phrases": 1},
         folds=2,
         report=True,
     )

@@ -82,7 +82,7 @@ def simulation_of(
 
 
 def _rows(
-    stored: dict[str, Any], phrases: str | None, **arguments: Any
+    stored: dict[str, Any], phrases: str | None, n_phrases: int | None, **arguments: Any
 ) -> tuple[list[dict[str, Any]], list[str]]:
     layout = Layout.from_json(read_model_header(arguments["model"])["training"]["layout"])
     if "parameters" not in stored or not has_letters(layout):
@@ -95,14 +95,14 @@ def _rows(
     simulation = simulation_of(stored=stored, **arguments)
     if not simulation.person.folds:
         return [], ["it is left out, as no held-out character has a known text"]
-    return simulation.rows(lines), warnings
+    return simulation.rows(lines[:n_phrases]), warnings
 
 
 def simulate_typing(
     calibrated: str, outcome: str, names: dict[str, str], checksum: str | None, **arguments: Any
 ) -> None:
     """`checksum` is that of the phrases, so that a change reruns the job. `arguments` are
-    `phrases` and those of `simulation_of`."""
+    `phrases`, `n_phrases` and those of `simulation_of`."""
     rows, warnings = _rows(DECISION.read_json(calibrated), **arguments)
     notes = [{"decoders": names["decoder"], "warning": f"simulated typing: {w}"} for w in warnings]
     tables = {"typing": rows, "warnings": notes}
