@@ -20,7 +20,7 @@ folds: 3
 
 decoder_settings:
   # Kept tiny, so expect little of it. Without these keys it has the paper's size.
-  msv16: { size: 24, epochs: 5, repetitions: [4], batch_size: 20, learning_rate: 0.0005 }
+  msv16: { size: 16, epochs: 3, repetitions: [4], batch_size: 20, learning_rate: 0.0005 }
 
 # Which four electrodes should stay? wavelet_blda uses the answer.
 channel_selection: { max_channels: 4, folds: 3 }
@@ -36,7 +36,7 @@ controls:
 language: en
 
 # How fast a simulated typist would copy phrases, with and without word keys.
-typing: true
+typing: { n_phrases: 2 }
 
 # Keys here apply to all decoders. A data set or a decoder can have its own.
 preprocessing:

@@ -149,7 +149,7 @@ class PosteriorStop(StoppingDecision):
     thresholds: Sequence[float] = ()
     prior_for: Callable[[Layout], Prior] | None = None
     idle: bool = False
-    idle_prior: float = 0.3
+    idle_prior: float = 0.5
 
     @cached_property
     def model(self) -> Likelihood:

@@ -31,7 +31,8 @@ def test_spell_gives_the_studys_text_with_every_decoder(tmp_path):
         write_bci2000(tmp_path / f"{name}.dat", make_run(text, 3, seed=seed, height=5))
     other = epochs_of(write_bci2000(tmp_path / "other.dat", make_run(seed=2)))
     write_epochs(tmp_path / "other.parquet", other)
-    summarise(tmp_path / "other.parquet", tmp_path / "pool.npz", {"dataset": "old", "subject": "o"})
+    names = {"dataset": "old", "subject": "o", "condition": "default"}
+    summarise(tmp_path / "other.parquet", tmp_path / "pool.npz", names)
     study.sheet(("a", "train", "train.dat"), ("a", "test", "test.dat"))
     study.configure(decoders=DECODERS, decoder_settings={"pooled": {"pool": "pool.npz"}})
     study.run()

@@ -80,7 +80,7 @@ class PosteriorSettings(Settings):
         0.3, gt=0, le=1, description="Share of the language prior that all symbols get equally."
     )
     idle_prior: Probability = Field(
-        0.3, description="With `idle`: the probability of attending to nothing, before any flash."
+        0.5, description="With `idle`: the probability of attending to nothing, before any flash."
     )
 
     @field_validator("threshold", mode="wrap")
