@@ -7,7 +7,7 @@ datasets:
     # A real data set has `recordings: path/to/sheet.tsv` here instead.
     simulate:
       # Each subject's P300, in microvolts.
-      subjects: { middling: 9, strong: 13 }
+      subjects: { weak: 7, middling: 9, strong: 13 }
       train_text: WATER_5
       test_text: HELLO
       repetitions: 8

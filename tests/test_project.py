@@ -46,7 +46,7 @@ def test_every_rule_declares_its_needs():
 
 def test_demo_is_valid_and_simulated():
     demo, full = Study([ROOT / "config.yaml"]), Study([ROOT / "presets" / "simulated.yaml"])
-    assert len(full.units) >= 6 > len(demo.units) > 1
+    assert len(full.units) >= 6 > len(demo.units) > 2
     assert all(own.simulate for study in (demo, full) for own in study.config.datasets.values())
 
 
