@@ -38,7 +38,8 @@ def evaluate(names: dict[str, str], train: Epochs, test: Epochs | None = None) -
     held_out, scores = {}, defaultdict(dict)
     known = {}  # no set of characters is fitted twice
     folds = trainer.folds(train, config.folds, known=known)
-    for fold, model, own, rest in [(0, trainer.fit(train), train, test)] if test else folds:
+    fits = [(0, trainer.fit(train), train, test)] if test else folds
+    for fold, (_, model, own, rest) in enumerate(fits):  # from 0, as there is no saved model
         held_out[fold] = score(model, rest)
         if "calibration" in needed:
             scores["calibration"][fold] = score_flashes(model, own)
