@@ -108,8 +108,12 @@ def test_an_overflow_is_named():
 
     send(eeg, RUN.signal, 0, 100)
     until(lambda: stream.count == 100, step)
-    send(eeg, RUN.signal, 100, 2000)
+    # In parts, or the sender's own queue would drop samples before the inlet's is full.
+    for start in range(100, 2000, 50):
+        send(eeg, RUN.signal, start, start + 50)
+        sleep(0.05)
     until(lambda: stream.source._eeg.waiting >= 128, lambda: sleep(0.05))
+    sleep(1)
     until(lambda: stream.count == 2000, step)
     assert any("buffer overflowed" in fault for fault in faults) and not stream.is_sound(0, 2000)
 
