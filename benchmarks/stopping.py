@@ -82,7 +82,8 @@ def compared(name: str, accuracy: Array, seconds: Array, curve: Array) -> list[s
 
 
 def fixed(test: Scores, count: int) -> list[Selection]:
-    return [Selection(cell, count, count) for cell in ScoreAverage().cells(test, (0, count), 0)]
+    (cells,) = ScoreAverage().cells(test, [(0, count)], 0)
+    return [Selection(cell, count, count) for cell in cells]
 
 
 def reliability(rules: list, threshold: float) -> str:

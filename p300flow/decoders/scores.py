@@ -1,6 +1,6 @@
 """A decoder's scores, in memory and as Parquet."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +10,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
-from p300flow.paradigm.schedule import Block, Schedule
+from p300flow.paradigm.schedule import Block, Schedule, block_totals
 
 SCORES = Format("scores", 2)
 AVERAGES = Format("average-scores", 2)
@@ -42,8 +42,16 @@ class Scores:
         """(characters, repetitions, stimuli)"""
         return self.schedule.grid(self.values)
 
+    def block_means(self, blocks: Sequence[Block]) -> Array:
+        """(blocks, characters, averages); NaN for an average with no flash."""
+        counts = block_totals(self.schedule.flash_counts, blocks)
+        sums = block_totals(self.schedule.repetition_sums(self.values), blocks)
+        return sums / np.where(counts, counts, np.nan)
+
     def of_known_text(self) -> "Scores":
         """Without idle stretches and lone steps, which spell nothing."""
+        if np.all(self.schedule.truth >= 0):
+            return self
         schedule, mask = self.schedule.select(np.flatnonzero(self.schedule.truth >= 0))
         return Scores(schedule, self.values[mask])
 
@@ -57,9 +65,15 @@ def _blocks(schedule: Schedule) -> list[Block]:
 def block_average(schedule: Schedule, data: Array, block: Block) -> tuple[Array, Array]:
     """The mean of `data` (flashes, channels, times) for each (character, average) that has flashes
     in a block, and the mask of those."""
-    counts = schedule.block_sums(block)
+    (counts,), repetitions = (
+        block_totals(schedule.flash_counts, [block]),
+        schedule.flashes["repetition"],
+    )
     present = (counts > 0) & (schedule.repetitions >= sum(block))[:, None]
-    return schedule.block_sums(block, data)[present] / counts[present][:, None, None], present
+    inside = np.flatnonzero((repetitions >= block[0]) & (repetitions < sum(block)))
+    parts = np.split(inside, np.searchsorted(inside, [span.start for span in schedule.spans[1:]]))
+    sums = np.array([np.tensordot(schedule.averaged_in[at].T * 1.0, data[at], 1) for at in parts])
+    return sums[present] / counts[present][:, None, None], present
 
 
 def score_averages(
@@ -76,21 +90,10 @@ def score_averages(
 
 def average_scores(scores: Scores) -> dict[Block, Array]:
     """The same for a linear model, which scores an average with the mean score of its flashes."""
-    schedule, averages = scores.schedule, {}
-    flashes, columns = np.nonzero(schedule.averaged_in)
-    repetitions = schedule.flashes["repetition"][flashes]
-    n_repetitions = max(schedule.repetitions.max(), repetitions.max(initial=0) + 1)
-    shape = (n_repetitions, len(schedule.characters), schedule.averaged_in.shape[1])
-    places = np.ravel_multi_index((repetitions, schedule.rows[flashes], columns), shape)
-    sums, counts = (
-        np.bincount(places, weights, np.prod(shape)).reshape(shape)
-        for weights in (scores.values[flashes], None)
-    )
-    for first, count in _blocks(schedule):
-        total, n = (own[first : first + count].sum(axis=0) for own in (sums, counts))
-        present = (n > 0) & (schedule.repetitions >= first + count)[:, None]
-        averages[first, count] = np.where(present, total / np.maximum(n, 1), np.nan)
-    return averages
+    blocks = _blocks(scores.schedule)
+    is_shown = scores.schedule.repetitions >= np.sum(blocks, axis=1, keepdims=True)
+    means = np.where(is_shown[..., None], scores.block_means(blocks), np.nan)
+    return dict(zip(blocks, means, strict=True))
 
 
 def _stacked(parts: list[dict[str, Array]]) -> dict[str, Array]:
@@ -116,22 +119,26 @@ def write_averages(path: str | Path, folds: Mapping[int, Scores]) -> None:
     for fold, scores in folds.items():
         layout = scores.schedule.layout
         numbers = np.array([character.number for character in scores.schedule.characters])
-        for (first, count), values in scores.averages.items():
-            rows, columns = np.nonzero(np.ones_like(values))
-            levels = np.searchsorted(layout.offsets, columns, side="right") - 1
-            parts.append(
-                {
-                    "fold": np.full(len(rows), fold),
-                    "character": numbers[rows],
-                    "first_repetition": np.full(len(rows), first + 1),
-                    "repetitions": np.full(len(rows), count),
-                    "level": levels + layout.has_levels,  # with 0, `stimulus` is a cell
-                    "stimulus": columns - layout.offsets[levels] + 1,
-                    "score": values.ravel(),
-                }
-                | {f"score_{name}": np.full(len(rows), np.nan) for name in channels}
-                | {f"score_{n}": own[first, count].ravel() for n, own in scores.by_channel.items()}
-            )
+        blocks = np.array(list(scores.averages))
+        values = np.array(list(scores.averages.values()))
+        places, rows, columns = np.indices(values.shape).reshape(3, -1)
+        levels = np.searchsorted(layout.offsets, columns, side="right") - 1
+        parts.append(
+            {
+                "fold": np.full(len(rows), fold),
+                "character": numbers[rows],
+                "first_repetition": blocks[places, 0] + 1,
+                "repetitions": blocks[places, 1],
+                "level": levels + layout.has_levels,  # with 0, `stimulus` is a cell
+                "stimulus": columns - layout.offsets[levels] + 1,
+                "score": values.ravel(),
+            }
+            | {f"score_{name}": np.full(len(rows), np.nan) for name in channels}
+            | {
+                f"score_{name}": np.ravel([own[block] for block in scores.averages])
+                for name, own in scores.by_channel.items()
+            }
+        )
     write_parquet(path, AVERAGES, {}, _stacked(parts))
 
 
@@ -154,7 +161,8 @@ def _with_averages(scores: Scores, columns: dict[str, Array]) -> Scores:
 
 
 def _of_fold(columns: dict[str, Array], fold: int) -> dict[str, Array]:
-    return {name: values[columns["fold"] == fold] for name, values in columns.items()}
+    rows = np.flatnonzero(columns["fold"] == fold)
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def read_scores(path: str | Path, averages: str | Path | None = None) -> dict[int, Scores]:

@@ -37,9 +37,10 @@ def _to_arrow(values: Array) -> pa.Array:
 
 
 def _to_numpy(column: pa.ChunkedArray) -> Array:
-    values = column.combine_chunks()
+    # Neither `flatten` nor `to_numpy`, which would import pyarrow.compute and pandas.
+    values = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     if pa.types.is_fixed_size_list(values.type):
-        return np.from_dlpack(values.flatten()).reshape(-1, values.type.list_size)
+        return np.from_dlpack(values.values).reshape(-1, values.type.list_size)
     return np.from_dlpack(values)
 
 
@@ -48,13 +49,12 @@ def write_parquet(
 ) -> None:
     """Write numeric `columns`, each (rows,) or (rows, values), under a `header` fit for JSON."""
     text = kind.dumps(header)
-    schema = pa.schema(
-        [(name, _to_arrow(values[:0]).type) for name, values in columns.items()],
-        metadata={_KEY: text, _CHECKSUM: _crc32(columns), b"PANDAS_ATTRS": text},
-    )
-    table = pa.Table.from_arrays([_to_arrow(values) for values in columns.values()], schema=schema)
+    metadata = {_KEY: text, _CHECKSUM: _crc32(columns), b"PANDAS_ATTRS": text}
+    table = pa.Table.from_arrays([*map(_to_arrow, columns.values())], [*columns], metadata=metadata)
     with atomic(path) as scratch:
-        pq.write_table(table, scratch, use_dictionary=False, write_page_checksum=True)
+        pq.write_table(
+            table, scratch, use_dictionary=False, write_statistics=False, write_page_checksum=True
+        )
 
 
 def read_header(path: str | Path, kind: Format) -> dict[str, Any]:

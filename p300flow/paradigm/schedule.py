@@ -1,6 +1,6 @@
 """What was shown to a subject: the characters, and the flashes of each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -128,18 +128,9 @@ class Schedule:
         return np.bincount(places, values[flash], int(np.prod(shape))).reshape(shape)
 
     @cached_property
-    def _counts(self) -> Array:
+    def flash_counts(self) -> Array:
+        """(characters, repetitions, averages)"""
         return self.repetition_sums(np.ones(len(self.flashes)))
-
-    def block_sums(self, block: Block, values: Array | None = None) -> Array:
-        """Add up `values` (flashes, ...) over a block, into (characters, averages, ...).
-        With no values, count the flashes."""
-        (first, count), repetitions = block, self.flashes["repetition"]
-        if values is None:
-            return self._counts[:, first : first + count].sum(axis=1)
-        inside = np.flatnonzero((repetitions >= first) & (repetitions < first + count))
-        parts = np.split(inside, np.searchsorted(inside, [span.start for span in self.spans[1:]]))
-        return np.array([np.tensordot(self.averaged_in[at].T * 1.0, values[at], 1) for at in parts])
 
     @cached_property
     def truth(self) -> Array:
@@ -167,9 +158,9 @@ class Schedule:
     def select(self, rows: Iterable[int]) -> tuple["Schedule", Array]:
         """The characters at these places, and the mask of their flashes."""
         rows = sorted(rows)
-        mask = np.isin(self.rows, rows)
+        mask = np.bincount(rows, minlength=len(self.characters)).astype(bool)[self.rows]
         characters = tuple(self.characters[row] for row in rows)
-        return replace(self, characters=characters, flashes=self.flashes[mask]), mask
+        return replace(self, characters=characters, flashes=self.flashes.compress(mask)), mask
 
     def without_levels(self) -> "Schedule":
         """The same flashes as bare sets of cells. The steps of a two-step speller stay."""
@@ -182,22 +173,26 @@ class Schedule:
         characters = tuple(replace(one, repetition_flashes=size) for one in self.characters)
         return Schedule(layout, characters, flashes, self.pause_s)
 
+    def _with_idle(self, places: Sequence[int]) -> list[int]:
+        """From `places` among the attended characters to those among all. An idle stretch goes
+        with the character before it."""
+        owners, wanted = np.maximum(np.cumsum(self.truth != IDLE) - 1, 0), set(places)
+        return [row for row, owner in enumerate(owners.tolist()) if owner in wanted]
+
     def folds(self, n_folds: int) -> list[Fold]:
-        """Idle stretches train nothing, and are held out with the character before them."""
+        """Idle stretches train nothing, and are only held out."""
         attended = np.flatnonzero(self.truth != IDLE)
-        owners = np.maximum(np.cumsum(self.truth != IDLE) - 1, 0)
         return [
-            (attended[training].tolist(), np.flatnonzero(np.isin(owners, held_out)).tolist())
+            (attended[training].tolist(), self._with_idle(held_out))
             for training, held_out in character_folds(len(attended), n_folds)
         ]
 
     def rows_with_idle(self, part: "Schedule") -> list[int]:
         """The places of the characters of `part`, and of the idle stretches that `folds` keeps
         with them."""
-        numbers = np.array([character.number for character in self.characters])
-        owners = np.maximum(np.cumsum(self.truth != IDLE) - 1, 0)
-        own = [character.number for character in part.characters]
-        return np.flatnonzero(np.isin(numbers[self.truth != IDLE][owners], own)).tolist()
+        own = {character.number for character in part.characters}
+        attended = (one for one in self.characters if one.cell != IDLE)
+        return self._with_idle([at for at, one in enumerate(attended) if one.number in own])
 
     def to_json(self) -> dict[str, Any]:
         """All but the flashes, for the header of a file."""
@@ -208,10 +203,10 @@ class Schedule:
         }
 
     def to_columns(self) -> dict[str, Array]:
-        """The flashes as files have them, counted from 1."""
+        """The flashes as files have them, counted from 1. Without levels, they include `lit`."""
         columns = {name: self.flashes[name] for name in FLASH.names or ()}
         columns |= {name: columns[name] + 1 for name in _COUNTED}
-        return columns | {"lit": self.lit.astype(np.uint8)}
+        return columns if self.layout.has_levels else columns | {"lit": self.lit.astype(np.uint8)}
 
     @classmethod
     def from_stored(cls, header: Mapping[str, Any], columns: Mapping[str, Array]) -> "Schedule":
@@ -224,10 +219,17 @@ class Schedule:
         return cls(layout, characters, flashes, header["pause_s"])
 
 
+def block_totals(values: Array, blocks: Sequence[Block]) -> Array:
+    """Add up (characters, repetitions, averages) into (blocks, characters, averages)."""
+    first, count = np.array(blocks).T[..., None]
+    repetitions = np.arange(values.shape[1])
+    return np.tensordot(
+        1.0 * ((repetitions >= first) & (repetitions < first + count)), values, (1, 1)
+    )
+
+
 def character_folds(n_characters: int, n_folds: int) -> list[Fold]:
     """Each fold holds out a run of consecutive characters."""
-    places = np.arange(n_characters)
-    return [
-        (np.setdiff1d(places, held_out).tolist(), held_out.tolist())
-        for held_out in np.array_split(places, min(n_folds, n_characters))
-    ]
+    places = list(range(n_characters))
+    runs = (run.tolist() for run in np.array_split(places, min(n_folds, n_characters)))
+    return [(places[: run[0]] + places[run[-1] + 1 :], run) for run in runs]

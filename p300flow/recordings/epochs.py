@@ -54,7 +54,7 @@ class Epochs:
     def select(self, rows: Iterable[int]) -> "Epochs":
         """The epochs of the characters at these places."""
         schedule, mask = self.schedule.select(rows)
-        return replace(self, data=self.data[mask], schedule=schedule)
+        return replace(self, data=self.data.compress(mask, axis=0), schedule=schedule)
 
     def with_flat(self, names: Iterable[str]) -> "Epochs":
         """With channels of zeros for those of `names` that are `left_out`."""
@@ -86,7 +86,8 @@ def write_epochs(path: str | Path, epochs: Epochs) -> None:
     signals = {
         f"eeg_{name}": epochs.data[:, place] for place, name in enumerate(epochs.features.channels)
     }
-    write_parquet(path, EPOCHS, header, epochs.schedule.to_columns() | signals)
+    lit = {"lit": epochs.schedule.lit.astype(np.uint8)}  # in any design, for users' own scripts
+    write_parquet(path, EPOCHS, header, epochs.schedule.to_columns() | lit | signals)
 
 
 def read_epochs(path: str | Path) -> Epochs:

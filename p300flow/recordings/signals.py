@@ -80,10 +80,11 @@ def stated_verdict(name: str, stated: str = "") -> Verdict | None:
 def behaviour_verdict(name: str, pieces: list[Array]) -> Verdict | None:
     """A verdict if `pieces` of a channel, each (samples,), cannot be EEG. An electrode is spared,
     as it may only be flat or saturated for a while."""
-    steps = np.nan_to_num(np.concatenate([np.diff(piece.astype(float)) for piece in pieces]))
+    joined, seams = np.concatenate(pieces), np.cumsum([*map(len, pieces)])[:-1] - 1
+    steps = np.nan_to_num(np.delete(np.diff(joined.astype(float)), seams))
     if names_electrode(name) or len(steps) < _ENOUGH_SAMPLES:
         return None
-    values, moves = np.nan_to_num(np.concatenate(pieces)), steps[steps != 0]
+    values, moves = np.nan_to_num(joined), steps[steps != 0]
     is_slow = len(moves) < _MOST_CHANGES * len(steps)
     if not values.any() or (len(moves) == 0 and is_numbered(name)):
         return None  # flat, which cutting reports

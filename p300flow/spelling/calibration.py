@@ -11,7 +11,7 @@ import numpy as np
 from p300flow.decoders.scores import Scores
 from p300flow.files.storage import Format
 from p300flow.paradigm.layout import Layout
-from p300flow.spelling.decisions import Decision, remembered
+from p300flow.spelling.decisions import Decision
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import (
     NOTICE,
@@ -72,9 +72,7 @@ def calibrated_decision(
     is_defined = is_defined and not np.isnan(folds[0].values).any()
     fit = resolve_name(calibrator)
     fits: dict[int, dict[str, Any]] = {
-        fold: fit(
-            own if entry.learns_idle else remembered(own, "known", own.of_known_text), **arguments
-        )
+        fold: fit(own if entry.learns_idle else own.of_known_text(), **arguments)
         if is_defined
         else {}
         for fold, own in folds.items()

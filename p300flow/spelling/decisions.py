@@ -12,7 +12,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.model import FAILED
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import UNKNOWN
-from p300flow.paradigm.schedule import Block, Character, Schedule
+from p300flow.paradigm.schedule import Block, Character, Schedule, block_totals
 
 _TIE = 1e-10  # relative: what rounding can leave between equal sums
 _Result = TypeVar("_Result")
@@ -33,14 +33,13 @@ def _lots(seed: int, tie_key: int, count: int) -> Array:
 
 
 def best_cells(totals: Array, characters: Sequence[Character], seed: int) -> Array:
-    """The cell with the largest of each character's `totals`, which are (characters, cells).
+    """The cell with the largest of each character's `totals`, which are (..., characters, cells).
     A tie is drawn by lot, so that it favours no cell."""
-    margin = _TIE * np.abs(totals).max(axis=1, where=np.isfinite(totals), initial=0)
-    tied = totals >= (totals.max(axis=1) - margin)[:, None]
-    cells = tied.argmax(axis=1)
-    for row in (tied.sum(axis=1) > 1).nonzero()[0]:
-        cells[row] = (tied[row] * _lots(seed, characters[row].tie_key, tied.shape[1])).argmax()
-    return cells
+    margin = _TIE * np.abs(totals).max(axis=-1, where=np.isfinite(totals), initial=0)
+    tied = totals >= (totals.max(axis=-1) - margin)[..., None]
+    if tied.sum(axis=-1).max() > 1:
+        tied = tied * np.array([_lots(seed, one.tie_key, tied.shape[-1]) for one in characters])
+    return np.asarray(tied.argmax(axis=-1))
 
 
 def best_cell(totals: Array, character: Character, seed: int) -> int:
@@ -48,20 +47,20 @@ def best_cell(totals: Array, character: Character, seed: int) -> int:
     return int(best_cells(totals[None], [character], seed)[0])
 
 
-def _cell_totals(schedule: Schedule, block: Block, means: Array) -> Array:
-    """From the mean scores of a block, (characters, averages), to (characters, cells)."""
+def _cell_totals(schedule: Schedule, blocks: Sequence[Block], means: Array) -> Array:
+    """From mean scores, (blocks, characters, averages), to (blocks, characters, cells)."""
     layout, unseen = schedule.layout, np.isnan(means)
     if layout.has_levels:
         for level in layout.slices if unseen.any() else ():
             # A stimulus that was never seen stands with the mean of its rivals.
-            seen = np.maximum((~unseen[:, level]).sum(axis=1, keepdims=True), 1)
-            rivals = np.nansum(means[:, level], axis=1, keepdims=True) / seen
-            means[:, level] = np.where(unseen[:, level], rivals, means[:, level])
+            seen = np.maximum((~unseen[..., level]).sum(axis=-1, keepdims=True), 1)
+            rivals = np.nansum(means[..., level], axis=-1, keepdims=True) / seen
+            means[..., level] = np.where(unseen[..., level], rivals, means[..., level])
         return layout.cell_totals(means)
     # Cells are lit unequally often, so each mean counts in its own standard errors.
-    counts, means = schedule.block_sums(block), np.nan_to_num(means)
-    usual = (counts * means).sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
-    return np.where(layout.selectable, (means - usual[:, None]) * np.sqrt(counts), -np.inf)
+    counts, means = block_totals(schedule.flash_counts, blocks), np.nan_to_num(means)
+    usual = (counts * means).sum(axis=-1) / np.maximum(counts.sum(axis=-1), 1)
+    return np.where(layout.selectable, (means - usual[..., None]) * np.sqrt(counts), -np.inf)
 
 
 @dataclass(frozen=True)
@@ -86,16 +85,16 @@ class FixedDecision(Decision):
     """Decides from a given block of repetitions; `select` uses them all."""
 
     @abstractmethod
-    def evidence(self, scores: Scores, block: Block) -> Array:
-        """(characters, averages) as in `Schedule.averaged_in`; NaN for one with no flash."""
+    def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
+        """(blocks, characters, averages of `Schedule.averaged_in`); NaN where there is no flash."""
 
     def counts(self, scores: Scores) -> Sequence[int]:
         """The numbers of repetitions that it can decide from."""
         return range(1, int(scores.schedule.repetitions.max()) + 1)
 
-    def cells(self, scores: Scores, block: Block, seed: int) -> Array:
-        """The cell that each character's `block` points to."""
-        totals = _cell_totals(scores.schedule, block, self.evidence(scores, block).astype(float))
+    def cells(self, scores: Scores, blocks: Sequence[Block], seed: int) -> Array:
+        """The cell that each block of each character points to: (blocks, characters)."""
+        totals = _cell_totals(scores.schedule, blocks, self.evidence(scores, blocks))
         return best_cells(totals, scores.schedule.characters, seed)
 
     def select(self, scores: Scores, seed: int) -> list[Selection]:
@@ -104,7 +103,9 @@ class FixedDecision(Decision):
             max((count for count in usable if count <= own), default=usable[0])
             for own in scores.schedule.repetitions
         ]
-        cells = {count: self.cells(scores, (0, count), seed) for count in set(counts)}
+        distinct = sorted(set(counts))
+        found = self.cells(scores, [(0, count) for count in distinct], seed)
+        cells = dict(zip(distinct, found, strict=True))
         return [Selection(int(cells[count][row]), count, count) for row, count in enumerate(counts)]
 
 
@@ -123,10 +124,8 @@ class StoppingDecision(Decision):
 class ScoreAverage(FixedDecision):
     """`dv_avg`: score each flash, then average."""
 
-    def evidence(self, scores: Scores, block: Block) -> Array:
-        schedule, counts = scores.schedule, scores.schedule.block_sums(block)
-        sums = remembered(scores, "sums", lambda: schedule.repetition_sums(scores.values))
-        return sums[:, block[0] : sum(block)].sum(axis=1) / np.where(counts, counts, np.nan)
+    def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
+        return scores.block_means(blocks)
 
 
 class EpochAverage(FixedDecision):
@@ -135,10 +134,11 @@ class EpochAverage(FixedDecision):
     def counts(self, scores: Scores) -> list[int]:
         return sorted({count for _, count in scores.averages})
 
-    def evidence(self, scores: Scores, block: Block) -> Array:
-        return np.nan_to_num(scores.averages[block], nan=np.nan, neginf=0)
+    def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
+        means = np.array([scores.averages[block] for block in blocks], float)
+        return np.nan_to_num(means, nan=np.nan, neginf=0)
 
-    def cells(self, scores: Scores, block: Block, seed: int) -> Array:
+    def cells(self, scores: Scores, blocks: Sequence[Block], seed: int) -> Array:
         """A model that has failed spells nothing, so that luck earns it no accuracy."""
-        failed = np.any(scores.averages[block] == FAILED, axis=1)
-        return np.where(failed, UNKNOWN, super().cells(scores, block, seed))
+        failed = (np.array([scores.averages[block] for block in blocks]) == FAILED).any(axis=-1)
+        return np.where(failed, UNKNOWN, super().cells(scores, blocks, seed))

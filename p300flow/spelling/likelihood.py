@@ -34,7 +34,7 @@ def lag_terms(lit: Array, slots: Array, n_lags: int) -> Array:
     """Whether a flash lit a cell, and whether the flash 1, 2, ... before it did as well.
 
     Args:
-        lit: (flashes, cells), of one step of one character.
+        lit: (flashes, cells)
         slots: Each flash's place as shown, so that a lost flash keeps its neighbours apart.
 
     Returns:
@@ -46,15 +46,33 @@ def lag_terms(lit: Array, slots: Array, n_lags: int) -> Array:
     return (lit[:, None] & shown[slots[:, None] - np.arange(1 + n_lags)]).transpose(0, 2, 1)
 
 
-def character_terms(schedule: Schedule, row: int, n_lags: int) -> Array:
-    """The `lag_terms` of all steps of the character at place `row`."""
-    span = schedule.spans[row]
-    lit, steps, slots = schedule.lit[span], schedule.steps[span], schedule.slots[span]
-    terms = np.zeros((*lit.shape, 1 + n_lags), bool)
-    for step in range(len(schedule.layout.steps)):
-        own = steps == step
-        terms[own] = lag_terms(lit[own], slots[own], n_lags)
-    return terms
+def _slots_apart(schedule: Schedule, n_lags: int) -> Array:
+    """`Schedule.slots` through all characters and steps, each too far from the last to feel it."""
+    part = schedule.rows * len(schedule.layout.steps) + schedule.steps
+    lengths = np.zeros(part.max(initial=0) + 1, int)
+    np.maximum.at(lengths, part, schedule.slots + 1 + n_lags)
+    return np.asarray((lengths.cumsum() - lengths)[part] + schedule.slots)
+
+
+def _runs(choices: list[tuple[Array, int]]) -> tuple[Array, Array]:
+    """Cut `Likelihood.choices` into runs that end where a speller would stop.
+
+    Returns:
+        Each run's total log ratios (runs, options), and the option that was attended (runs,).
+    """
+    lengths, widths = np.array([ratios.shape for ratios, _ in choices]).T
+    flashes = np.zeros((lengths.max(), len(choices), widths.max()))  # all choices go side by side
+    for place, (ratios, _) in enumerate(choices):
+        flashes[: len(ratios), place, : widths[place]] = ratios
+    start = np.where(np.arange(widths.max()) < widths[:, None], 0, -np.inf)
+    running, ends = start, np.arange(1, len(flashes) + 1)[:, None] == lengths
+    for flash, is_end in zip(flashes, ends, strict=True):
+        flash += running
+        odds = np.exp(flash - flash.max(axis=1, keepdims=True))
+        is_end |= odds.sum(axis=1) <= 1 / _RUN_CONFIDENCE
+        running = np.where(is_end[:, None], start, flash)
+    truth = np.array([truth for _, truth in choices])
+    return flashes[ends], truth[np.nonzero(ends)[1]]
 
 
 @dataclass(frozen=True)
@@ -82,9 +100,8 @@ class Likelihood:
         """From held-out `scores` of known text, among which may be idle stretches."""
         known = scores.of_known_text()
         schedule, values = known.schedule, known.values
-        terms = np.concatenate(
-            [character_terms(schedule, row, n_lags)[:, c] for row, c in enumerate(schedule.truth)]
-        )
+        hits = schedule.lit[np.arange(len(values)), schedule.truth[schedule.rows]]
+        terms = lag_terms(hits[:, None], _slots_apart(schedule, n_lags), n_lags)[:, 0]
         design = np.column_stack([np.ones(len(terms)), terms])
         penalty = np.diag([0, 0] + [_SHRINKAGE] * n_lags)
         weights = np.linalg.lstsq(design.T @ design + penalty, design.T @ values)[0]
@@ -98,19 +115,13 @@ class Likelihood:
         return replace(fitted, weight=fitted._honest_weight(known))._with_idle(scores, values)
 
     def _honest_weight(self, scores: Scores) -> float:
-        """Cut each character into runs that end where a speller would stop, and find the weight
-        at which the confidence of those choices best foretells which are right."""
-        fit = -(((_WEIGHTS - _USUAL_WEIGHT) / _WEIGHT_SPREAD) ** 2) / 2
-        for ratios, truth in self.choices(scores):
-            while len(ratios):
-                running = ratios.cumsum(axis=0)
-                passed = softmax(running).max(axis=1) >= _RUN_CONFIDENCE
-                end = passed.argmax() if passed.any() else len(passed) - 1
-                confidence = softmax(_WEIGHTS[:, None] * running[end]).max(axis=1)
-                is_right = running[end].argmax() == truth
-                fit += np.log((confidence if is_right else 1 - confidence) + _LEAST)
-                ratios = ratios[end + 1 :]
-        return min(float(softmax(fit) @ _WEIGHTS), 1.0)
+        """The weight at which the confidence of the `_runs` best foretells which are right."""
+        totals, truth = _runs(list(self.choices(scores)))
+        gaps = totals - totals.max(axis=1, keepdims=True)
+        confidence = 1 / np.exp(_WEIGHTS[:, None, None] * gaps).sum(axis=2)
+        foretold = np.where(totals.argmax(axis=1) == truth, confidence, 1 - confidence)
+        usual = -(((_WEIGHTS - _USUAL_WEIGHT) / _WEIGHT_SPREAD) ** 2) / 2
+        return min(float(softmax(usual + np.log(foretold + _LEAST).sum(axis=1)) @ _WEIGHTS), 1.0)
 
     def _with_idle(self, scores: Scores, attending: Array) -> "Likelihood":
         """Filtered EEG has no offset, so idle scores lie a little above those of non-targets."""
@@ -147,22 +158,22 @@ class Likelihood:
         Returns:
             (flashes, hypotheses)
         """
-        lit, values = terms[..., 0], values[:, None]
-        as_target = values - self.means[1] - terms[..., 1:] @ np.array(self.refractory)
+        flashes, cells = lit = np.nonzero(terms[..., 0])
+        as_target = values[flashes] - self.means[1] - terms[flashes, cells, 1:] @ self.refractory
         missed = self._log_density(values - self.means[0], self.spreads[0])
-        calm = lit * (self._log_density(as_target, self.spreads[1]) - missed)
+        calm = np.zeros(terms.shape[:2])
+        calm[lit] = self._log_density(as_target, self.spreads[1]) - missed[flashes]
         if not idle:
             return self.weight * calm
         above, below = values - self.means[1], self.means[0] - values
         is_clean = (above < _ARTIFACT * self.spreads[1]) & (below < _ARTIFACT * self.spreads[0])
-        noisy = np.where(
-            lit & is_clean,
-            self._log_density(as_target, _NOISY * self.spreads[1]),
-            self._log_density(values - self.means[0], _NOISY * self.spreads[0]),
-        )
+        unlit = self._log_density(values - self.means[0], _NOISY * self.spreads[0])
+        noisy = np.repeat(unlit[:, None], calm.shape[1], axis=1)
+        as_noisy_target = self._log_density(as_target, _NOISY * self.spreads[1])
+        noisy[lit] = np.where(is_clean[flashes], as_noisy_target, unlit[flashes])
         mean = self.means[0] if self.idle_mean is None else self.idle_mean
-        others = np.hstack([noisy, self._idle_densities(values, mean)]) - missed
-        return self.weight * np.hstack([calm * is_clean, others])
+        others = np.hstack([noisy, self._idle_densities(values, mean)]) - missed[:, None]
+        return self.weight * np.hstack([calm * is_clean[:, None], others])
 
     def hypotheses(self, prior: Array, idle_prior: float) -> tuple[Array, Array]:
         """The prior of each hypothesis, and its cell, where one past the last stands for idle.
@@ -182,17 +193,20 @@ class Likelihood:
             np.concatenate([cells, cells, [len(cells)] * 2]),
         )
 
-    def of_character(self, scores: Scores, row: int, idle: bool = False) -> Array:
-        """The `log_ratios` of the character at place `row`."""
-        terms = character_terms(scores.schedule, row, len(self.refractory))
-        return self.log_ratios(terms, scores.values[scores.schedule.spans[row]], idle)
+    def by_character(self, scores: Scores, idle: bool = False) -> list[Array]:
+        """The `log_ratios` of each character."""
+        schedule, n_lags = scores.schedule, len(self.refractory)
+        terms = lag_terms(schedule.lit, _slots_apart(schedule, n_lags), n_lags)
+        ratios = self.log_ratios(terms, scores.values, idle)
+        return [ratios[span] for span in schedule.spans]
 
     def choices(self, scores: Scores) -> Iterator[tuple[Array, int]]:
         """Each step of each character of known text: its (flashes, options) log ratios, and the
         option that was attended."""
         schedule, layout = scores.schedule, scores.schedule.layout
+        all_ratios = self.by_character(scores)
         for row, cell in enumerate(schedule.truth):
-            ratios, steps = self.of_character(scores, row), schedule.steps[schedule.spans[row]]
+            ratios, steps = all_ratios[row], schedule.steps[schedule.spans[row]]
             for step in range(len(layout.steps)):
                 among = layout.selectable | (np.arange(len(layout.cells)) == cell)
                 if not layout.together:  # the cells that differ from it in this step alone

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from math import log2
 from typing import Any
 
@@ -41,7 +42,7 @@ def itr(accuracy: float, n_symbols: int, seconds: float) -> float:
 
 
 def _mean(values: Array) -> float:
-    return float(np.mean(values)) if len(values) else np.nan
+    return float(values.sum() / len(values)) if len(values) else np.nan
 
 
 @dataclass(frozen=True)
@@ -131,20 +132,26 @@ class Evaluation:
         if np.any(self._truth != IDLE):
             shown[self._truth == IDLE] = 0
         counts = {c for fold, scores in self.folds.items() for c in decisions[fold].counts(scores)}
-        for count in sorted(count for count in counts if count <= max(shown.max(), min(counts))):
-            rights, in_blocks = [], []
-            for block in blocks_of(count, int(shown.max())):
-                cells = [
-                    decisions[fold].cells(scores, block, self.seed)
-                    if scores.schedule.repetitions.max() >= sum(block)
-                    else scores.schedule.truth * 0  # none of these is counted
-                    for fold, scores in self.folds.items()
-                ]
-                rights.append(self._right(np.concatenate(cells)))
-                in_blocks.append(rights[-1][(shown >= sum(block)) & (self._truth >= 0)])
-            yield self._measures(rights[0], np.full(len(shown), count), shown >= count) | {
+        counts = {count for count in counts if count <= max(shown.max(), min(counts))}
+        blocks = [block for count in sorted(counts) for block in blocks_of(count, int(shown.max()))]
+        sizes, ends = np.array(blocks)[:, 1], np.sum(blocks, axis=1)
+        cells = []
+        for fold, scores in self.folds.items():
+            cells.append(np.zeros((len(blocks), len(scores.schedule.characters)), int))
+            held = ends <= scores.schedule.repetitions.max()  # the others are not counted
+            if held.any():
+                cells[-1][held] = decisions[fold].cells(
+                    scores, [*compress(blocks, held)], self.seed
+                )
+        right, counted = (
+            self._right(np.hstack(cells)),
+            (shown >= ends[:, None]) & (self._truth >= 0),
+        )
+        for count in sorted(counts):
+            own = sizes == count
+            yield self._measures(right[own][0], np.full(len(shown), count), shown >= count) | {
                 "repetitions": count,
-                "block_accuracy": _mean(np.concatenate(in_blocks)),
+                "block_accuracy": _mean(right[own][counted[own]]),
             }
 
     def threshold_rows(self, decisions: Mapping[int, Any]) -> list[Row]:

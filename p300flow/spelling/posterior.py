@@ -10,7 +10,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import IDLE, Layout
-from p300flow.paradigm.schedule import Character, Schedule
+from p300flow.paradigm.schedule import Character
 from p300flow.spelling.decisions import Selection, StoppingDecision, best_cell, remembered
 from p300flow.spelling.likelihood import Likelihood, softmax
 from p300flow.spelling.thresholds import THRESHOLDS, USUAL_PAUSE_S, tradeoffs
@@ -18,6 +18,7 @@ from p300flow.spelling.thresholds import THRESHOLDS, USUAL_PAUSE_S, tradeoffs
 _SURELY_IDLE = 0.999  # waiting costs an idle person nothing, and a lost command costs much
 
 Prior = Callable[[Sequence[int]], Array]
+Courses = dict[tuple[int, bytes], tuple[Array, Array, Array]]
 
 
 def calibrate(
@@ -87,24 +88,34 @@ class Posterior:
         own = np.arange(len(layout.cells)) if layout.together else layout.choices[:, step]
         self._idle = int(own.max()) + 1
         self._options = np.append(own, self._idle)[self._cells]
-        self._sums = np.eye(self._options.max() + 1)[self._options]
-        self._limits = np.full(self._sums.shape[1], self._threshold)
-        self._limits[self._idle :] = max(self._threshold, _SURELY_IDLE)
+        self._sums = 1.0 * (self._options[:, None] == np.arange(self._options.max() + 1))
 
     @property
     def probabilities(self) -> Array:
         """Of each cell and, last, of idle: (cells + 1,)."""
         return np.bincount(self._cells, softmax(self._belief), len(self._layout.cells) + 1)
 
-    def add(self, ratios: Array, slots: Array) -> bool:
+    def _course(self, ratios: Array) -> tuple[Array, Array, Array]:
+        """The belief before and after each flash; and after each, the probability of the likeliest
+        option, and that of idle."""
+        running = np.concatenate([self._belief[None], ratios]).cumsum(axis=0)
+        options = softmax(running[1:]) @ self._sums
+        return running, options[:, : self._idle].max(axis=1), options[:, self._idle :].sum(axis=1)
+
+    def add(self, ratios: Array, slots: Array, known: Courses | None = None) -> bool:
         """Take flashes of the present step, up to the one that ends it. Says whether one did.
 
         Args:
             ratios: (flashes, hypotheses), from `Likelihood.log_ratios`.
             slots: Each flash's place in the step, from 0.
+            known: What other thresholds made of the same character's `ratios`. It gains this.
         """
-        running = np.concatenate([self._belief[None], ratios]).cumsum(axis=0)
-        passed = np.flatnonzero((softmax(running[1:]) @ self._sums >= self._limits).any(axis=1))
+        known, start = {} if known is None else known, (self.step, self._belief.tobytes())
+        if start not in known:
+            known[start] = self._course(ratios)
+        running, best, idle = known[start]
+        is_idle = idle >= max(self._threshold, _SURELY_IDLE)
+        (passed,) = np.nonzero((best >= self._threshold) | is_idle)
         self._belief = running[passed[0] + 1 if len(passed) else -1]
         if len(passed):
             self.end_step((slots[passed[0]] + 1) / self.sizes[self.step])
@@ -166,30 +177,27 @@ class PosteriorStop(StoppingDecision):
         """From the cells decoded so far to the probability of each cell."""
         return self.prior_for(layout) if self.prior_for else lambda _: layout.selectable * 1.0
 
-    def _ratios(self, scores: Scores) -> list[Array]:
-        rows, key = range(len(scores.schedule.characters)), (repr(self.model), self.idle)
+    def _evidence(self, scores: Scores) -> list[tuple[Array, Courses]]:
+        """Each character's log ratios, and what all thresholds share of their use."""
         return remembered(
-            scores, key, lambda: [self.model.of_character(scores, row, self.idle) for row in rows]
+            scores,
+            (repr(self.model), self.idle),
+            lambda: [(ratios, {}) for ratios in self.model.by_character(scores, self.idle)],
         )
-
-    def _character(
-        self, schedule: Schedule, row: int, ratios: Array, prior: Array, seed: int
-    ) -> Selection:
-        posterior = Posterior(self, schedule.layout, prior, schedule.characters[row], seed)
-        steps, slots = schedule.steps[schedule.spans[row]], schedule.slots[schedule.spans[row]]
-        while posterior.selection is None:
-            own = steps == posterior.step
-            if not posterior.add(ratios[own], slots[own]):
-                posterior.end_step()
-        return posterior.selection
 
     def select(self, scores: Scores, seed: int) -> list[Selection]:
         schedule, prior = scores.schedule, self.prior(scores.schedule.layout)
         selections: list[Selection] = []
         decoded: dict[str, list[int]] = {}  # each recording starts a new text
-        for row, ratios in enumerate(self._ratios(scores)):
-            so_far = decoded.setdefault(schedule.characters[row].file, [])
-            selections.append(self._character(schedule, row, ratios, prior(so_far), seed))
+        each = zip(schedule.characters, schedule.spans, self._evidence(scores), strict=True)
+        for character, span, (ratios, known) in each:
+            so_far = decoded.setdefault(character.file, [])
+            posterior = Posterior(self, schedule.layout, prior(so_far), character, seed)
+            while posterior.selection is None:
+                own = schedule.steps[span] == posterior.step
+                if not posterior.add(ratios[own], schedule.slots[span][own], known):
+                    posterior.end_step()
+            selections.append(posterior.selection)
             if selections[-1].cell != IDLE:
                 so_far.append(selections[-1].cell)
         return selections
@@ -199,7 +207,7 @@ class PosteriorStop(StoppingDecision):
         likelier than any cell."""
         schedule, result = scores.schedule, []
         prior, cells = self.model.hypotheses(schedule.layout.selectable * 1.0, self.idle_prior)
-        for row, ratios in enumerate(replace(self, idle=True)._ratios(scores)):
+        for row, (ratios, _) in enumerate(replace(self, idle=True)._evidence(scores)):
             own = selections[row]
             seen = schedule.flashes["repetition"][schedule.spans[row]] < own.repetitions
             with np.errstate(divide="ignore"):

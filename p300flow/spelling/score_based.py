@@ -9,7 +9,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
 from p300flow.errors import InputError
-from p300flow.paradigm.schedule import Block
+from p300flow.paradigm.schedule import Block, block_totals
 from p300flow.spelling.decisions import (
     Decision,
     FixedDecision,
@@ -87,9 +87,8 @@ class ScoreSum(FixedDecision):
         """(characters, repetitions, stimuli)"""
         return np.array(self.scores)[zones_of(scores, self.quartiles)]
 
-    def evidence(self, scores: Scores, block: Block) -> Array:
-        first, count = block
-        return np.asarray(self.points(scores)[:, first : first + count].sum(axis=1))
+    def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
+        return block_totals(self.points(scores), blocks)
 
 
 @dataclass(frozen=True)

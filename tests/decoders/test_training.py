@@ -69,9 +69,9 @@ def test_averaging_epochs_equals_averaging_linear_scores_after_storage(epochs, t
     write_averages(tmp_path / "a", folds)
     for scores in read_scores(tmp_path / "s", tmp_path / "a").values():
         assert set(scores.averages) == {(0, 1), (1, 1), (2, 1), (0, 2), (0, 3)}
-        for block in scores.averages:
-            expected = ScoreAverage().evidence(scores, block)
-            np.testing.assert_allclose(EpochAverage().evidence(scores, block), expected, atol=1e-9)
+        blocks = list(scores.averages)
+        expected = ScoreAverage().evidence(scores, blocks)
+        np.testing.assert_allclose(EpochAverage().evidence(scores, blocks), expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("levels", [True, False])

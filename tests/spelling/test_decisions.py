@@ -74,7 +74,7 @@ def test_one_calibration_character_of_one_repetition(name):
 
 def test_score_average_by_hand():
     scores = by_hand(SQUARE, [[3, 0, 0, 1], [-4, 0, 0, 1]])
-    assert [ScoreAverage().cells(scores, block, 0)[0] for block in [(0, 1), (0, 2)]] == [1, 3]
+    assert ScoreAverage().cells(scores, [(0, 1), (0, 2)], 0).tolist() == [[1], [3]]
 
 
 def test_zones_by_hand():

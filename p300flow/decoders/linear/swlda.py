@@ -16,6 +16,39 @@ _SOURCES = {
 }
 
 
+class _Regression:
+    """Least squares on the `chosen` features, kept up to date as they enter and leave.
+
+    Attributes:
+        slopes: (chosen, features + 1), from regressing each feature, and last the labels, on them.
+        unexplained: (features + 1,), the squared error of each of those regressions.
+        products: (features + 1,), of those errors with that of the labels.
+        variances: (chosen,), the diagonal of the inverse of their scatter.
+    """
+
+    def __init__(self, scatter: Array, products: Array, total: float) -> None:
+        self._scatter = np.block([[scatter, products[:, None]], [products, total]])
+        self.restart([])
+
+    def restart(self, chosen: list[int]) -> None:
+        rows = self._scatter[chosen]
+        inverse = np.linalg.inv(rows[:, chosen])
+        self.chosen, self.slopes, self.variances = chosen, inverse @ rows, inverse.diagonal()
+        self.unexplained = self._scatter.diagonal() - np.sum(rows * self.slopes, axis=0)
+        self.products = self._scatter[-1] - self.slopes[:, -1] @ rows
+
+    def add(self, feature: int) -> None:
+        """One step of Gauss and Jordan's elimination."""
+        row, own = self._scatter[feature], self.slopes[:, feature]
+        left = row - row[self.chosen] @ self.slopes
+        slopes = left / left[feature]
+        self.variances = np.append(self.variances + own**2 / left[feature], 1 / left[feature])
+        self.slopes = np.concatenate([self.slopes - own[:, None] * slopes, slopes[None]])
+        self.unexplained -= left * slopes
+        self.products -= left * slopes[-1]
+        self.chosen = [*self.chosen, feature]
+
+
 class SWLDA(LinearDecoder):
     """Least squares on labels of +1 and -1. Features enter and leave by their partial F test.
 
@@ -43,37 +76,35 @@ class SWLDA(LinearDecoder):
     def takes_moments(self) -> bool:
         return True
 
-    def _step(
-        self, chosen: list[int], scatter: Array, products: Array, total: float, n: int
-    ) -> list[int]:
-        """Remove the weakest feature if it fails its test, or else add the best that passes."""
-        inverse = np.linalg.inv(scatter[np.ix_(chosen, chosen)])
-        weights = inverse @ products[chosen]
-        residual = max(total - weights @ products[chosen], total * _COLLINEAR)
+    def _step(self, fit: _Regression, floors: Array, n: int) -> None:
+        """Remove the weakest feature if it fails its test, or else add the best that passes.
+        Below its `floors`, what is left of a feature or of the labels is rounding."""
+        chosen, residual = fit.chosen, max(fit.unexplained[-1], floors[-1])
         freedom = n - len(chosen) - 1
         if chosen:
-            losses = weights**2 / np.diag(inverse)
-            if fdtrc(1, freedom, losses.min() / residual * freedom) > self.p_remove:
-                return [feature for place, feature in enumerate(chosen) if place != losses.argmin()]
-        if len(chosen) >= self.max_features or freedom < 2:
-            return chosen
-        left = np.diag(scatter) - np.sum(scatter[chosen] * (inverse @ scatter[chosen]), axis=0)
-        free = left > _COLLINEAR * np.diag(scatter)
-        gains = free * (products - weights @ scatter[chosen]) ** 2 / np.where(free, left, 1)
-        f = gains.max() / max(residual - gains.max(), total * _COLLINEAR) * (freedom - 1)
-        return [*chosen, int(gains.argmax())] if fdtrc(1, freedom - 1, f) < self.p_enter else chosen
+            losses = fit.slopes[:, -1] ** 2 / fit.variances
+            worst = losses.argmin()
+            if fdtrc(1, freedom, losses[worst] / residual * freedom) > self.p_remove:
+                fit.restart(chosen[:worst] + chosen[worst + 1 :])
+                return
+        if len(chosen) < self.max_features and freedom >= 2:
+            gains = fit.products**2 / np.where(fit.unexplained > floors, fit.unexplained, np.inf)
+            best = int(gains[:-1].argmax())
+            f = gains[best] / max(residual - gains[best], floors[-1]) * (freedom - 1)
+            if fdtrc(1, freedom - 1, f) < self.p_enter:
+                fit.add(best)
 
     def _solve(self, training: TrainingSet) -> tuple[Array, float]:
         moments = training.moments
         scatter, products = moments.scatter, 2 * moments.target_sum
         mean_label = 2 * moments.n_targets / moments.n - 1
         total = moments.n * (1 - mean_label**2)
-        chosen: list[int] = []
-        visited = set()
-        while frozenset(chosen) not in visited:
-            visited.add(frozenset(chosen))
-            chosen = self._step(chosen, scatter, products, total, moments.n)
-        if not chosen:
+        fit, visited = _Regression(scatter, products, total), set()
+        floors = _COLLINEAR * fit.unexplained
+        while (state := frozenset(fit.chosen)) not in visited:
+            visited.add(state)
+            self._step(fit, floors, moments.n)
+        if not (chosen := fit.chosen):
             warnings.warn("no feature passed `p_enter`, so all scores are equal", stacklevel=2)
         weights = np.zeros(len(products))
         weights[chosen] = np.linalg.solve(scatter[np.ix_(chosen, chosen)], products[chosen])

@@ -4,6 +4,8 @@ Each candidate first gets a cheap upper bound. Candidates are then evaluated in 
 threshold, in order of that bound, until no bound reaches the best objective found.
 """
 
+from functools import cache
+
 import numpy as np
 
 from p300flow.arrays import Array
@@ -15,12 +17,13 @@ _EVALUATED_AT_ONCE = (16, 256)  # at first, and at most
 _EQUAL = 1e-9
 
 
-def _candidates(problem: Problem) -> Array:
+@cache
+def _candidates(widest: int, highest: int) -> Array:
     """Every vector of gaps that (6)-(9) allow: (candidates, 4)."""
-    pairs = np.indices((problem.widest - 3,) * 2).reshape(2, -1).T + 1
+    pairs = np.indices((widest - 3,) * 2).reshape(2, -1).T + 1
     sums = pairs.sum(axis=1)
-    uppers = np.flatnonzero(sums <= problem.highest)
-    upper, lower = np.nonzero(sums[uppers, None] + sums <= problem.widest)
+    uppers = np.flatnonzero(sums <= highest)
+    upper, lower = np.nonzero(sums[uppers, None] + sums <= widest)
     return np.hstack([pairs[uppers[upper]], pairs[lower]])
 
 
@@ -90,7 +93,7 @@ def _preferred(gaps: Array, thresholds: Array) -> int:
 
 def search(problem: Problem) -> Solution:
     """The optimum, always proved."""
-    candidates = _candidates(problem)
+    candidates = _candidates(problem.widest, problem.highest)
     bounds = _bounds(problem, candidates)
     waiting = np.argsort(-bounds)
     rewards, thresholds = np.full(len(candidates), -np.inf), candidates.sum(axis=1) + 1

@@ -75,7 +75,7 @@ def test_vote_counts_each_working_channel_once_and_a_failure_spells_nothing():
     channels = {"a": grid(0, 1), "b": grid(0, 2), "loud": grid(3, 2, 100), "dead": dead}
     scores = Scores(make_schedule(STANDARD, [0], 1), np.empty(0), dead, channels)
     assert vote(scores)[0, 1].tolist() == [[2, 0, 0, 1, 0, 0, 0, 1, 2, 0, 0, 0]]
-    assert EpochAverage().cells(scores, (0, 1), 0).tolist() == [UNKNOWN]
+    assert EpochAverage().cells(scores, [(0, 1)], 0).tolist() == [[UNKNOWN]]
 
 
 def test_drivers_of_a_linear_score_are_its_terms():

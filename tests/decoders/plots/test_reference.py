@@ -12,7 +12,7 @@ from p300flow.spelling.decisions import EpochAverage
 def accuracy(train, test, **settings):
     model = Hist(**settings).fit_model(train)
     block = (0, model.repetitions[0])
-    cells = EpochAverage().cells(score_held_out(model, test), block, 0)
+    cells = EpochAverage().cells(score_held_out(model, test), [block], 0)
     return model.reference, np.mean(cells == test.schedule.truth)
 
 
