@@ -10,7 +10,7 @@ import numpy as np
 from shared import epochs_of, show, simulated_epochs, timed
 
 from p300flow.arrays import Array
-from p300flow.decoders.discriminants import bayesian_ridge
+from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.decoders.wavelets.features import Fold
 from p300flow.decoders.wavelets.selection import backward_forward, select_channels, wavelet_folds
 from p300flow.decoders.wavelets.sweep import SweptRidge

@@ -1,7 +1,10 @@
 """The one error that users are meant to see."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class InputError(ValueError):
@@ -20,3 +23,9 @@ def located(place: object) -> Iterator[None]:
 def counted(number: int, noun: str) -> str:
     """Such as "1 character" or "5 characters"."""
     return f"{number} {noun}" + ("" if number == 1 else "es" if noun.endswith("sh") else "s")
+
+
+def disk_message(error: OSError, place: str) -> str:
+    """`place` stands for the file, where the error names none."""
+    remedy = "Make room on the disk" if error.errno in NO_ROOM else "Check the path and the disk"
+    return f"{error.filename or place}: {error.strerror or error}. {remedy}, and run again."

@@ -100,7 +100,7 @@ def _capture(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, nargs="?", metavar="FILE", help="a new file (default: named by time)")
     add("--list-ports", action="store_true", help="list the serial ports, and end")
-    add("--port", help="the headset's serial port, such as /dev/rfcomm0 or COM5")
+    add("--port", help="the headset's serial port, such as /dev/rfcomm0")
     add("--dongle", action="store_true", help="the port is the RF dongle, not Bluetooth")
     add("--headset", type=_headset_id, metavar="ID", help="the dongle connects to this one only")
     add("--baud", type=_between(int, 300, 1e6), help="default: 57600, or 115200 for the dongle")

@@ -63,7 +63,8 @@ def main(**arguments: Any) -> int:
         tell("No character was finished, so the sheet is as it was.")
         return 1
     print(f"Added {counted(len(task.numbers), 'character')} in {path} to {study.sheet}.")
-    print(task.progress.summary if task.progress else "Too few to judge: record at least five.")
+    too_few = "Too few characters to judge the calibration: record at least five."
+    print(task.progress.summary if task.progress else too_few)
     if not settings.causal:
         print("To type without delay, set `causal: true` under `preprocessing` in its config.")
     folder, model = shlex.quote(str(options.study)), shlex.quote(str(study.model))

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from p300flow.cli.inspect import describe, is_for_blinks
 from p300flow.cli.naming import Owner, owners
 from p300flow.errors import InputError
+from p300flow.neurosky.readers.read import read_trace
 from p300flow.recordings.readers.signatures import format_of, recording_file
 from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.settings.reading import Reading
@@ -36,6 +38,7 @@ class Draft:
 
     rows: list[Row] = field(default_factory=list)
     blink_rows: list[Row] = field(default_factory=list)
+    blink_rate: float | None = None  # for the files that state none
     unclear: dict[Path, dict[str, Any]] = field(default_factory=dict)  # the facts of each file
     n_without_text: int = 0
     skipped: list[str] = field(default_factory=list)
@@ -70,12 +73,20 @@ def _split_as_published(facts: dict[str, Any], row: Row) -> list[Row]:
     return [row | {"split": p.split, "characters": p.characters, "text": ""} for p in parts]
 
 
+def _states_rate(blinks: Path) -> bool:
+    with suppress(InputError):
+        return bool(read_trace(blinks).sampling_rate)
+    return False
+
+
 def _add(draft: Draft, path: Path, owner: Owner, folder: Path, reading: Reading) -> None:
     subject, split = owner.subject, owner.split
     row = {"subject": subject, "condition": owner.condition, "split": split or "train"}
     row["path"] = path_in_study(path, folder)
     if is_for_blinks(path):
         draft.blink_rows.append(dict.fromkeys(BLINK_COLUMNS, "") | row)
+        if reading.sampling_rate and not _states_rate(path):
+            draft.blink_rate = reading.sampling_rate
         return
     facts = describe(path, reading)
     mapping = facts.get("draft_mapping", {})

@@ -42,10 +42,9 @@ decisions: [dv_avg, posterior_stop]
 #   channels: [Fz, Cz, Pz, PO7, PO8]
 #   notch_hz: 50
 """
-_BLINKS = f"""
+_BLINKS = """
 blinks:
   headset:
-    recordings: {_BLINK_SHEET}
 """
 # A public set's lines in a preset: its name, `public`, and all that is indented as far.
 _PUBLIC = re.compile(r"^(  \w+:\n    public: (\w+)\n)((?:    .*\n)*)", re.MULTILINE)
@@ -61,12 +60,17 @@ def _refuse_existing(*paths: Path) -> None:
 def _marker_lines(draft: Draft, notes: list[str]) -> list[str]:
     path, facts = next(iter(draft.unclear.items()))
     found = f"The markers of {path.name}, with their counts: {listing(facts['markers'])}"
-    notes += [found, "What they mean is not plain: check `markers` in the config."]
+    notes += [found, "Their meaning is ambiguous: check `markers` in the config."]
     lines = [f"# {line}" for line in textwrap.wrap("".join(filter(str.isprintable, found)), 90)]
     if not facts["draft_mapping"]:
         return [*lines, "markers:", "  stimuli: [] # name those of stimulus 1, 2 and so on"]
     order = "# A draft. Check its order: the rows from the top, then the columns from the left."
     return [*lines, order, "markers:", *(f"  {line}" for line in as_yaml(facts["draft_mapping"]))]
+
+
+def _blink_keys(draft: Draft) -> str:
+    rate = f"    sampling_rate: {draft.blink_rate:g}\n" if draft.blink_rate else ""
+    return f"    recordings: {_BLINK_SHEET}\n{rate}"
 
 
 def _own_study(draft: Draft, sampling_rate: float | None, notes: list[str]) -> str:
@@ -78,7 +82,7 @@ def _own_study(draft: Draft, sampling_rate: float | None, notes: list[str]) -> s
     speller = _SPELLER.format(keys="".join(f"    {line}\n" for line in keys))
     if not draft.blink_rows:
         return _HEAD + speller
-    return _HEAD + speller * bool(draft.rows) + _BLINKS
+    return _HEAD + speller * bool(draft.rows) + _BLINKS + _blink_keys(draft)
 
 
 def _with_copies(text: str, given: list[Path], folder: Path, notes: list[str]) -> str:
@@ -132,7 +136,7 @@ def main(
         if preset and draft.rows:
             raise InputError(f"{draft.rows[0]['path']} is a speller's run. Give blink recordings.")
         if preset and draft.blink_rows:
-            text = _SIMULATED.sub(f"    recordings: {_BLINK_SHEET}\n", text)
+            text = _SIMULATED.sub(_blink_keys(draft), text)
         elif preset:
             notes.append("The study runs on simulated recordings.")
         else:

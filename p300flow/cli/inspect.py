@@ -101,7 +101,7 @@ def _examined(
         guessed = guess(recording.marks)
         facts["mapping" if guessed.is_plain else "draft_mapping"] = guessed.roles
         if not guessed.is_plain:
-            advice = "what its markers mean is not plain: give the data set a `markers` mapping"
+            advice = "its markers' meaning is ambiguous: give the data set a `markers` mapping"
             return facts | {"warnings": [*recording.warnings, advice]}, recording, None
     with located(path):
         recording = with_events(recording, reading)
@@ -225,7 +225,7 @@ def main(
     study: Path | None = None,
 ) -> None:
     """Print the facts of `file`, and draw its averages into `plot`."""
-    if is_for_blinks(file) and (facts := describe_blinks(file)):
+    if is_for_blinks(file) and (facts := describe_blinks(file, sampling_rate)):
         _show(facts, as_json)
         if plot:
             raise InputError(f"{file}: it has no flashes to draw. See it with `p300flow label`.")

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module, metadata
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from p300flow.cli.arguments import add_headset_commands, add_recording_commands
 from p300flow.cli.live_arguments import add_live_commands
-from p300flow.errors import InputError
+from p300flow.errors import InputError, disk_message
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -76,7 +77,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
     except OSError as error:
-        print(f"Error: {error.filename}: {error.strerror}. Check the path.", file=sys.stderr)
+        print(f"Error: {disk_message(error, os.getcwd())}", file=sys.stderr)
     except KeyboardInterrupt:
         return 130
     return 1

@@ -5,36 +5,13 @@ import io
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr
-from importlib import import_module
-from types import ModuleType
+from contextlib import redirect_stderr
 
 import psutil
 
 from p300flow.errors import InputError
 from p300flow.workflow import SHIPPED, SNAKEFILE
-
-
-@contextmanager
-def _deferred(name: str) -> Iterator[None]:
-    """Inside, `import name` costs nothing until the module is used."""
-
-    def withdraw() -> None:
-        if sys.modules.get(name) is stand_in:
-            del sys.modules[name]
-
-    def load(attribute: str) -> object:
-        withdraw()
-        return getattr(import_module(name), attribute)
-
-    stand_in = ModuleType(name)
-    vars(stand_in).update(__getattr__=load, __file__=None)
-    sys.modules.setdefault(name, stand_in)
-    try:
-        yield
-    finally:
-        withdraw()
+from p300flow.workflow.runtime.shortcuts import quick_start
 
 
 def _profile(name: str) -> str:
@@ -96,13 +73,13 @@ def _show_progress(options: Namespace) -> None:
 
 def main(arguments: list[str]) -> int:
     gc.set_threshold(200_000)  # a large plan is millions of objects, and all are in use
-    with _deferred("pandas"):  # the SLURM plugin imports it for a report
-        from snakemake.cli import args_to_api
+    with quick_start():
+        parser, options = _parsed(arguments)
+    from snakemake.cli import args_to_api
     from snakemake.exceptions import WorkflowError
 
     from p300flow.workflow.runtime import insides, outcome
 
-    parser, options = _parsed(arguments)
     # On a cluster, --cores would hold each job to the size of the machine that submits it.
     if options.executor in (None, "local"):
         _fit_this_machine(options)

@@ -1,4 +1,4 @@
-"""The arithmetic that decoders share: AUC, scaling, covariances and Bayesian ridge regression."""
+"""The arithmetic that decoders share: AUC, scaling, covariances and moments."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +9,6 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError
 
 _FLAT = 1e-7  # of a channel's own offset: what float32 rounding leaves of a constant
-_TINY = 1e-12
-_LEAST, _LEAST_IF_WIDE, _MOST = 1e-6, 0.1, 1e4  # of the ridge, in the scatter's mean eigenvalue
 
 
 def auc(scores: Array, is_target: Array) -> float:
@@ -155,43 +153,3 @@ class Moments:
         """Of (features - mean) x scale, without the features whose scale is 0."""
         scaled = replace(self, mean=self.mean - mean).mapped(lambda rows: rows * scale)
         return scaled if scale.all() else scaled.only(np.flatnonzero(scale))
-
-
-def evidence_update(gamma: float, norm: float, residual: float, moments: Moments) -> float:
-    """MacKay's next alpha / beta, from the effective number of weights, their squared length and
-    the squared error.
-
-    Labels that nothing predicts drive it to infinity. A perfect fit drives it to 0, and with as
-    many features as flashes any labels are fitted perfectly. So it is held within bounds.
-    """
-    alpha = (gamma + _TINY) / (norm + _TINY**2)
-    ridge = alpha * max(residual, 0) / (moments.n - gamma)
-    n_features = len(moments.scatter)
-    least = _LEAST_IF_WIDE if n_features >= moments.n - 1 else _LEAST
-    unit = max(np.trace(moments.scatter) / n_features, _TINY)
-    return float(np.clip(ridge, least * unit, _MOST * unit))
-
-
-def bayesian_ridge(
-    moments: Moments, tolerance: float = 1e-6, max_iterations: int = 500
-) -> tuple[Array, float]:
-    """Ridge regression whose strength maximises the evidence (Hoffmann et al. 2008).
-
-    Args:
-        tolerance: The relative change of the ridge at which to stop.
-
-    Returns:
-        The weights (features,), and the ridge: the prior's precision over the noise's.
-    """
-    eigenvalues, basis = np.linalg.eigh(moments.scatter)
-    eigenvalues = eigenvalues.clip(0)
-    projections = basis.T @ moments.products
-    ridge = moments.total / moments.n
-    for _ in range(max_iterations):
-        weights = projections / (eigenvalues + ridge)
-        residual = moments.total - 2 * weights @ projections + eigenvalues @ weights**2
-        gamma = np.sum(eigenvalues / (eigenvalues + ridge))
-        previous, ridge = ridge, evidence_update(gamma, weights @ weights, residual, moments)
-        if abs(ridge - previous) <= tolerance * ridge:
-            break
-    return basis @ (projections / (eigenvalues + ridge)), float(ridge)

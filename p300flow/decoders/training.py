@@ -43,7 +43,7 @@ class SharedMoments:
     def of(self, own: Epochs) -> Moments | None:
         """For some of those characters; None if all their flashes are lost."""
         flashes, parts = own.schedule.flashes, []
-        present = frozenset(np.unique(flashes["character"] + 1).tolist())
+        present = frozenset((np.flatnonzero(np.bincount(flashes["character"])) + 1).tolist())
         for run in filter(None, (present & run for run in self._runs)):
             if run not in self._known:
                 mask = np.isin(flashes["character"] + 1, list(run))

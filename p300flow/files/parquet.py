@@ -31,9 +31,10 @@ def _to_arrow(values: Array) -> pa.Array:
     column = pa.Array.from_buffers(
         pa.from_numpy_dtype(flat.dtype), flat.size, [None, pa.py_buffer(flat)]
     )
-    return (
-        column if values.ndim == 1 else pa.FixedSizeListArray.from_arrays(column, values.shape[1])
-    )
+    if values.ndim == 1:
+        return column
+    element = pa.field("element", column.type, nullable=False)
+    return pa.FixedSizeListArray.from_arrays(column, type=pa.list_(element, values.shape[1]))
 
 
 def _to_numpy(column: pa.ChunkedArray) -> Array:
@@ -51,9 +52,17 @@ def write_parquet(
     text = kind.dumps(header)
     metadata = {_KEY: text, _CHECKSUM: _crc32(columns), b"PANDAS_ATTRS": text}
     table = pa.Table.from_arrays([*map(_to_arrow, columns.values())], [*columns], metadata=metadata)
+    # Signals do not shrink, and trying takes a third of the time.
+    packed = [name for name, values in columns.items() if values.dtype.kind != "f"]
+    compression = dict.fromkeys([*packed, *(f"{name}.list.element" for name in packed)], "snappy")
     with atomic(path) as scratch:
         pq.write_table(
-            table, scratch, use_dictionary=False, write_statistics=False, write_page_checksum=True
+            table,
+            scratch,
+            use_dictionary=False,
+            compression=compression,
+            write_statistics=False,
+            write_page_checksum=True,
         )
 
 

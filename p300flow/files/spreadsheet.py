@@ -138,7 +138,7 @@ def read_table(
     header, known = [_heading(name) for name in lines[0][1]], [*required, *optional]
     for name in header:
         if name in known and header.count(name) > 1:
-            raise InputError(f"{path}: the column `{name}` stands twice. Remove one.")
+            raise InputError(f"{path}: the column `{name}` appears twice. Remove one.")
         absent = [column for column in known if column not in header]
         if name not in known and (nearest := get_close_matches(name, absent, n=1, cutoff=0.75)):
             raise InputError(

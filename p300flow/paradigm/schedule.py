@@ -198,7 +198,7 @@ class Schedule:
         """All but the flashes, for the header of a file."""
         return {
             "layout": asdict(self.layout),
-            "characters": [asdict(character) for character in self.characters],
+            "characters": [vars(character).copy() for character in self.characters],
             "pause_s": self.pause_s,
         }
 

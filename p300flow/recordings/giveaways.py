@@ -1,4 +1,4 @@
-"""The last guard: a channel that tells the targets as no brain could is no EEG.
+"""The last guard: a channel that separates the targets as no brain could is no EEG.
 
 It looks at labels, so it must see calibration epochs only. Test epochs then lose the same
 channels, as a model takes only those that it was trained on.
@@ -53,7 +53,8 @@ def _reasons(names: list[str], early: Array, late: Array) -> dict[str, str]:
     live = np.flatnonzero(~np.isnan(late))
     is_early = early[live] > _EARLY
     is_early &= not is_early.all()  # then the onsets are late, or the signal is made up
-    reasons = {names[at]: "it tells the targets before a brain could" for at in live[is_early]}
+    said = "it separates the targets before a brain could respond"
+    reasons = {names[at]: said for at in live[is_early]}
     rest = sorted(live[~is_early], key=lambda at: -late[at])
     are_numbered = 2 * sum(map(is_numbered, names)) > len(names)
     for count in range(1, len(rest) // 2 + 1):
@@ -62,7 +63,7 @@ def _reasons(names: list[str], early: Array, late: Array) -> dict[str, str]:
         if late[at] < (_LATE_AT_ELECTRODE if is_electrode else _LATE):
             break
         if late[at] > _ALONE * late[rest[count]]:
-            said = "it tells the targets far better than a brain could, and than other channels"
+            said = "it separates the targets far better than EEG can, and than other channels"
             reasons |= {names[at]: said for at in rest[:count]}
     return reasons
 

@@ -35,13 +35,15 @@ def verdicts_of(recording: Recording) -> list[Verdict]:
     stated = {channel_key(name): kind for name, kind in recording.channel_types.items()}
     types = [stated.get(channel_key(name), "") for name in names]
     found = [stated_verdict(name, kind) for name, kind in zip(names, types, strict=True)]
-    candidates, pieces = [at for at, verdict in enumerate(found) if not verdict], list[Array]()
+    candidates = [at for at, verdict in enumerate(found) if not verdict]
     is_voltage = ~np.isnan(np.broadcast_to(recording.gain, len(names)))
     is_voltage |= not is_voltage[candidates].any()
     doubts = [doubt(*own) for own in zip(names, types, is_voltage.tolist(), strict=True)]
-    for at in candidates:
-        if not names_electrode(names[at]) and (pieces := pieces or probe(recording)):
-            found[at] = behaviour_verdict(names[at], [piece[:, at] for piece in pieces])
+    unnamed = [at for at in candidates if not names_electrode(names[at])]
+    if unnamed and (pieces := probe(recording)):
+        samples, seams = np.concatenate(pieces), np.cumsum([*map(len, pieces)])[:-1]
+        for at in unnamed:
+            found[at] = behaviour_verdict(names[at], samples[:, at], seams)
     if all(found):  # then numbered ones are test signals, such as ramps and pulses
         for at in (at for at in candidates if is_numbered(names[at])):
             found[at] = None

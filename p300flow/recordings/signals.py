@@ -77,14 +77,13 @@ def stated_verdict(name: str, stated: str = "") -> Verdict | None:
     return Verdict(name, "bad", "it is marked as bad", True) if stated == "bad" else None
 
 
-def behaviour_verdict(name: str, pieces: list[Array]) -> Verdict | None:
-    """A verdict if `pieces` of a channel, each (samples,), cannot be EEG. An electrode is spared,
-    as it may only be flat or saturated for a while."""
-    joined, seams = np.concatenate(pieces), np.cumsum([*map(len, pieces)])[:-1] - 1
-    steps = np.nan_to_num(np.delete(np.diff(joined.astype(float)), seams))
+def behaviour_verdict(name: str, samples: Array, seams: Array) -> Verdict | None:
+    """A verdict if a channel's `samples`, which are pieces that start anew at `seams`, cannot be
+    EEG. An electrode is spared, as it may only be flat or saturated for a while."""
+    steps = np.nan_to_num(np.delete(np.diff(samples.astype(float)), seams - 1))
     if names_electrode(name) or len(steps) < _ENOUGH_SAMPLES:
         return None
-    values, moves = np.nan_to_num(joined), steps[steps != 0]
+    values, moves = np.nan_to_num(samples), steps[steps != 0]
     is_slow = len(moves) < _MOST_CHANGES * len(steps)
     if not values.any() or (len(moves) == 0 and is_numbered(name)):
         return None  # flat, which cutting reports

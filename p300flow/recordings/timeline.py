@@ -84,7 +84,7 @@ class Timeline:
         if n_places := int(np.count_nonzero(short)):
             share, places = short.sum() / (slots[-1] + 1), counted(n_places, "place")
             said = f"it lost {counted(short.sum(), 'sample')} ({share:.2%}) in {places}"
-            timeline.faults += (Fault("loss", n_places, f"{said}, which were bridged"),)
+            timeline.faults += (Fault("loss", n_places, f"{said}, which were interpolated"),)
             timeline._slots = slots
         if len(resets):
             said = f"its clock is set back {counted(len(resets), 'time')}"

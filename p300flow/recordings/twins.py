@@ -49,7 +49,7 @@ def twin_warnings(characters: Iterable[Row]) -> list[Row]:
             "decoders": "",
             "warning": f"{pair[4]} ({pair[3]}) shares the recorded flashes of "
             f"{counted(count, 'character')} with {pair[9]} ({pair[8]}) of {'/'.join(pair[5:8])}. "
-            "Means and tests take the two as independent. If that is a slip, correct the sheet",
+            "Means and tests take the two as independent. If that is a mistake, correct the sheet",
         }
         for pair, count in counts.items()
     ]

@@ -27,7 +27,7 @@ _KINDS = {
     "Collapsed network": "gives every plot the same output",
     "Flat channel": r"\b(is|as) flat$",
     _LOST: None,
-    "Unproved score vector": "not proved optimal",
+    "Unproved score vector": "not proved optimal|found no score vector",
     _LEFT_OUT: None,
     _UNFIT: r"^\w+ is left out: |Left out for that reason",
     _OTHER: "",

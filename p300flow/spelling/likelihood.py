@@ -168,7 +168,7 @@ class Likelihood:
         above, below = values - self.means[1], self.means[0] - values
         is_clean = (above < _ARTIFACT * self.spreads[1]) & (below < _ARTIFACT * self.spreads[0])
         unlit = self._log_density(values - self.means[0], _NOISY * self.spreads[0])
-        noisy = np.repeat(unlit[:, None], calm.shape[1], axis=1)
+        noisy = np.repeat(unlit[:, None], len(calm.T), axis=1)
         as_noisy_target = self._log_density(as_target, _NOISY * self.spreads[1])
         noisy[lit] = np.where(is_clean[flashes], as_noisy_target, unlit[flashes])
         mean = self.means[0] if self.idle_mean is None else self.idle_mean

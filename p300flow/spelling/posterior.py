@@ -49,7 +49,8 @@ def calibrate(
         if not chosen:
             warnings.append(
                 f"no threshold reaches an accuracy of {accuracy:g} on the calibration characters; "
-                f"the highest gives {curve.accuracy[-1]:.2f}"
+                f"the highest gives {curve.accuracy[-1]:.2f}, and is used. Lower `accuracy`, or "
+                "add calibration characters"
             )
     parameters = {"likelihood": asdict(likelihood), "threshold": threshold, **others}
     return {"parameters": parameters, "language_floor": language_floor, "warnings": warnings}

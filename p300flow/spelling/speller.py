@@ -141,9 +141,7 @@ def spell_recording(
     """Cut, score and decide a recording. `decision` and `idle` are as for `spell_scores`."""
     model, layout = speller.model, labelled.schedule.layout
     if not layout.n_symbols:
-        raise InputError(
-            "its flashes have no stimulus codes, so it spells nothing. Map its markers."
-        )
+        raise InputError("its flashes have no stimulus codes, so it spells nothing. Set `markers`.")
     decision = decision or speller.decisions[0]
     speller.rule(decision, layout)  # a refusal should not wait for the epochs
     epochs = epochs_for(model, recording, labelled)

@@ -36,7 +36,7 @@ def _plain(node: yaml.Node, path: Path, seen: Iterator[int]) -> Any:
     for key, value in node.value:
         if not isinstance(key.value, str) or key.value in mapping:
             raise InputError(
-                f"{path}, line {key.start_mark.line + 1}: this key stands twice, or is not a "
+                f"{path}, line {key.start_mark.line + 1}: this key appears twice, or is not a "
                 "name. Give each key once."
             )
         mapping[key.value] = _plain(value, path, seen)

@@ -77,7 +77,7 @@ def read_locations(path: Path) -> dict[str, Position]:
                 "`name x y z`, or EEGLAB's `number angle radius name`, with plain numbers."
             )
         if found[0] in locations:
-            raise InputError(f'{path}, line {number}: "{found[0]}" stands twice. Remove one.')
+            raise InputError(f'{path}, line {number}: "{found[0]}" appears twice. Remove one.')
         locations[found[0]] = found[1]
     if not locations:
         raise InputError(f"{path}: it holds no locations. Give a line for each electrode.")

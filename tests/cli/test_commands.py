@@ -91,6 +91,15 @@ def test_init_sorts_a_mixed_folder(tmp_path, capsys):
     assert "data/eyes.csv" in (tmp_path / "blinks.tsv").read_text()
 
 
+def test_a_blink_table_without_times_takes_the_given_rate(tmp_path, capsys):
+    path = tmp_path / "eyes.csv"
+    path.write_text("raw\n" + "".join(f"{n % 7}\n" for n in range(1280)))
+    assert main(["inspect", str(path), "--sampling-rate", "128", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["duration_s"] == 10
+    assert main(["init", str(tmp_path / "study"), str(path), "--sampling-rate", "128"]) == 0
+    assert "    sampling_rate: 128\n" in (tmp_path / "study/config.yaml").read_text()
+
+
 def test_a_preset_shows_its_credits_and_leaves_out_what_cannot_be_fetched(tmp_path, capsys):
     assert main(["init", str(tmp_path / "a"), "--preset", "bianchi"]) == 0
     shown = capsys.readouterr().out

@@ -149,7 +149,7 @@ def test_only_calibration_labels_judge_and_the_test_follows(tmp_path):
         return read_epochs(tmp_path / "epochs"), path
 
     (train, path), (test, _) = split("train", 0, True), split("test", 1, True)
-    assert "channel PO7 was left out, as it tells the targets before a brain" in train.warnings[0]
+    assert "channel PO7 was left out, as it separates the targets before" in train.warnings[0]
     assert len(test.features.channels) == 4 and not test.warnings
     assert np.array_equal(conform(test, train.features, "train").data, test.data[:, :3])
     assert len(split("train", 2, False)[0].features.channels) == 4

@@ -35,7 +35,7 @@ def study(tmp_path):
         ("decision_settings: {osbf: {score_bounds: [0, 3]}}", "no five falling scores"),
         ("language: klingon", "no known language and no file.*en es"),
         ("    matrix: [ABC, DE]", "same number of cells"),
-        ("seed: 1\nseed: 2", "line 5: this key stands twice"),
+        ("seed: 1\nseed: 2", "line 5: this key appears twice"),
         ("decoders: [blda", "not valid YAML"),
     ],
 )

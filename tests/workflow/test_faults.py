@@ -53,7 +53,7 @@ def test_a_living_run_is_respected_and_a_killed_one_resumed(study):
         read_until(first, "4 of ")
         os.killpg(first.pid, signal.SIGSTOP)
         study.run(succeeds=False)
-        assert f"another run is at work here (process {first.pid} " in study.output
+        assert f"another run is in progress here (process {first.pid} " in study.output
     finally:
         os.killpg(first.pid, signal.SIGKILL)
     (study.folder / UNIT / ".partial-0.left.parquet").touch()

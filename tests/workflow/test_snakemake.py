@@ -52,7 +52,9 @@ def study(tmp_path):
     return study
 
 
-def test_as_a_module_it_takes_its_config_and_leaves_the_labs_files_alone(study):
+@pytest.mark.parametrize("plain", ["", "1"])
+def test_as_a_module_it_takes_its_config_and_leaves_the_labs_files_alone(study, plain, monkeypatch):
+    monkeypatch.setenv(insides.PLAIN_VARIABLE, plain)
     speller = "{datasets: {own: {recordings: sheet.tsv}}, decoders: [blda]}"
     (study.folder / "config.yaml").write_text(f"speller: {speller}\nsamples: 3")
     (study.folder / "Snakefile").write_text('configfile: "config.yaml"\n' + LAB)
@@ -150,3 +152,15 @@ def test_sigterm_waits_for_the_schedulers_lock_without_blocking_its_holder():
         assert handled.wait(20)
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def test_an_import_that_is_put_off_happens_on_use():
+    program = """
+import sys
+from p300flow.workflow.runtime.shortcuts import quick_start
+with quick_start():
+    import numpy, snakemake.cli
+    assert "numpy.linalg" not in sys.modules and "pandas.core" not in sys.modules
+assert "numpy" not in sys.modules and numpy.linalg.norm([3, 4]) == 5
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)

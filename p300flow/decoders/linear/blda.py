@@ -3,7 +3,7 @@
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
-from p300flow.decoders.discriminants import bayesian_ridge
+from p300flow.decoders.ridge import bayesian_ridge
 
 HOFFMANN = {
     "hoffmann": "Hoffmann U, Vesin JM, Ebrahimi T, Diserens K (2008). An efficient P300-based "

@@ -7,9 +7,10 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
-from p300flow.decoders.discriminants import Moments, bayesian_ridge, matrix_power
+from p300flow.decoders.discriminants import Moments, matrix_power
 from p300flow.decoders.linear.pool import Pool
 from p300flow.decoders.model import Hyperplane
+from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 
@@ -87,7 +88,7 @@ class Pooled(LinearDecoder):
         pool = pool.only(epochs.features)
         self.use_labels, self.prior_weights = use_labels, pool.weights
         if new := np.array(epochs.features.channels)[~pool.weights.any(axis=(0, 2))].tolist():
-            warnings.warn(f"its pool knows nothing of {', '.join(new)}", stacklevel=2)
+            warnings.warn(f"no one in its pool has the channel {', '.join(new)}", stacklevel=2)
         if shuffled and pool.shuffled is not None:
             self.prior_weights = pool.shuffled
         elif shuffled:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg import solve
 
 from p300flow.arrays import Array
-from p300flow.decoders.discriminants import Moments, bayesian_ridge, block_toeplitz, matrix_power
+from p300flow.decoders.discriminants import Moments, block_toeplitz, matrix_power
+from p300flow.decoders.ridge import bayesian_ridge
 
 _ROUNDS = 2
 _SMOOTHING_SAMPLES = 1.5

@@ -105,7 +105,8 @@ class SWLDA(LinearDecoder):
             visited.add(state)
             self._step(fit, floors, moments.n)
         if not (chosen := fit.chosen):
-            warnings.warn("no feature passed `p_enter`, so all scores are equal", stacklevel=2)
+            message = "no feature passed `p_enter`, so all scores are equal"
+            warnings.warn(f"{message}. Raise it, or add calibration characters", stacklevel=2)
         weights = np.zeros(len(products))
         weights[chosen] = np.linalg.solve(scatter[np.ix_(chosen, chosen)], products[chosen])
         return weights, float(mean_label - moments.mean @ weights)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from p300flow.arrays import Array
-from p300flow.decoders.discriminants import bayesian_ridge, evidence_update
+from p300flow.decoders.ridge import bayesian_ridge, evidence_update
 from p300flow.decoders.wavelets.features import Fold
 
 _RIDGE_SLACK = 1.2  # the factor by which the ridge may drift before a new factorisation

@@ -8,9 +8,10 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import PAPERS, Description
-from p300flow.decoders.discriminants import Moments, bayesian_ridge, f_scores
+from p300flow.decoders.discriminants import Moments, f_scores
 from p300flow.decoders.linear.blda import HOFFMANN
 from p300flow.decoders.model import Hyperplane
+from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.decoders.wavelets.features import (
     Fold,
     best,

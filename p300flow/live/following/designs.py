@@ -43,7 +43,10 @@ def as_calibrated(
     """Of a screen like that of the calibration. `reading` holds the keys of its data set."""
     layout, markers = Layout.from_json(model.training["layout"]), reading.get("markers")
     if not layout.n_symbols:
-        raise InputError("the model's calibration had no stimulus codes, so it spells nothing.")
+        raise InputError(
+            "the model's calibration had no stimulus codes, so it spells nothing. Calibrate on a "
+            "recording that has them."
+        )
     is_stated = any(reading.get(key) for key in DESIGNS)
     mapping = Markers(**markers) if markers else None
     return Design(layout, None if is_stated else layout, _hints(reading), mapping, name, pause_s)
@@ -58,7 +61,7 @@ def replayed(
     with located(path):
         if not layout.n_symbols:
             raise InputError(
-                "its flashes have no stimulus codes, so it spells nothing. Map its markers."
+                "its flashes have no stimulus codes, so it spells nothing. Set `markers`."
             )
         source = Replay(with_named(recording, model.features.channels), labelled, speed)
     lights = {int(code): cells for code, cells in (hints.lights or {}).items()}

@@ -240,7 +240,7 @@ class LslSource(Source):
                     for source, value in zip(sources, row, strict=True)
                 ]
         lost = [inlet.description.name for inlet in self._markers if inlet.is_lost]
-        self.fault = f"the sender of the markers {lost[0]!r} has gone" if lost else ""
+        self.fault = f"the sender of the markers {lost[0]!r} has gone; restart it" if lost else ""
         return Arrival(samples, stamps, markers, overflowed)
 
 

@@ -79,11 +79,11 @@ class Stream:
         if self.source.fault:
             return self.source.fault
         if self._is_silent:
-            return f"no EEG is coming from {self.source.description.name!r}"
+            return f"no EEG is coming from {self.source.description.name!r}; check its sender"
         if self._trouble:
             return self._trouble
         if abs(self._markers_ahead_s) > _OTHER_CLOCK_S:
-            return "the markers and the EEG are not both stamped by LSL's clock"
+            return "the markers and the EEG are not both stamped by LSL's `local_clock`"
         if abs(self._clock.drift) > _MOST_DRIFT and self.count > 10 * self.rate:
             true_rate = self.rate / (1 + self._clock.drift)
             return f"the EEG is said to have {self.rate:g} Hz, but comes at {true_rate:.4g} Hz"

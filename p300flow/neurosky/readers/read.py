@@ -77,11 +77,11 @@ def is_blink_recording(path: Path) -> bool:
     return layout not in (None, "plain")
 
 
-def describe(path: Path) -> dict[str, Any] | None:
+def describe(path: Path, sampling_rate: float | None = None) -> dict[str, Any] | None:
     """The facts for `p300flow inspect`, or None if this is no headset recording."""
     if not is_blink_recording(path):
         return None
-    trace = read_trace(path)
+    trace = read_trace(path, sampling_rate)
     rate = trace.sampling_rate
     return {
         "format": trace.format,

@@ -177,7 +177,7 @@ def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
         if not guessed.is_plain:
             draft = f" A draft to check: markers: {{{', '.join(as_yaml(guessed.roles))}}}"
             raise InputError(
-                f"what its markers mean is not plain. {have} Say so in the data set's `markers`."
+                f"its markers' meaning is ambiguous. {have} State it in the data set's `markers`."
                 + (draft if guessed.roles else "")
             )
         markers = Markers.model_construct(**guessed.roles)  # type: ignore[arg-type]

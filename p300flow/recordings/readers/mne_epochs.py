@@ -8,6 +8,7 @@ from typing import Any
 
 import mne
 import numpy as np
+from mne import read_epochs as read_fif  # now, so that workers share it
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
@@ -69,7 +70,7 @@ def _recording(kind: str, epochs: Any, onsets_s: Array, ids: Array, names: list[
 def read_epochs(path: Path) -> Recording:
     """A `-epo.fif` file."""
     try:
-        epochs = mne.read_epochs(path, preload=True, verbose="error")
+        epochs = read_fif(path, preload=True, verbose="error")
     except Exception as error:  # MNE raises many kinds on damaged bytes
         raise InputError(
             f"this FIF file holds no readable epochs ({error}). Copy it again, or save it with "

@@ -86,7 +86,7 @@ def perseh_exhibits(findings: Findings) -> Iterator[Exhibit]:
     }
     subjects = [own for members in groups.values() for own in members]
     yield Exhibit("Figure 2", "Average responses", pictures=findings.pictures("averages"))
-    note = "The paper draws the F-score of three channels. This is its kin r², for all channels."
+    note = "The paper draws the F-score of three channels. This is the related r², for all."
     yield Exhibit(
         "Figure 3", "Class differences", pictures=findings.pictures("r_squared"), note=note
     )

@@ -78,7 +78,7 @@ def _control(name: str, keys: Row) -> str:
     steps = ["shuffled the calibration labels"] * keys["shuffle_labels"]
     if keys["boost"] is not None:
         steps.append(
-            f"added {keys['boost']:g} times a {keys['template']} template at drawn targets"
+            f"added {keys['boost']:g} times a {keys['template']} template at random targets"
         )
     return f"The control “{name}” {listed(steps)}."
 

@@ -62,7 +62,7 @@ def _spelling(units: list[Row], files: list[Row], config: Row) -> Iterator[str]:
     yield f"A character had {repetitions} repetitions, and {pause} followed."
     yield f"Calibration used {_span(sizes)} characters."
     if n_out := sum(bool(character.get("left_out")) for character in characters):
-        yield f"The sheet left {counted(n_out, 'character')} out of calibration, and of no score."
+        yield f"The sheet left {counted(n_out, 'character')} out of calibration only."
     if n_idle := len(everything) - len(characters):
         stretches = "1 stretch" if n_idle == 1 else f"{n_idle} stretches"
         yield f"In {stretches}, nothing was attended; those count as no character."
@@ -105,7 +105,7 @@ def _epochs(whose: str, files: list[Row]) -> Iterator[str]:
         f"{_span(lengths, '.0f')} ms, {how} {_span(f['sampling_rate'] for f in files)} Hz."
     )
     if keys["artifact_limit"]:
-        yield f"Those beyond ±{keys['artifact_limit']:g} were dropped."
+        yield f"Those beyond ±{keys['artifact_limit']:g}, in the recording's unit, were dropped."
 
 
 def dataset_sentences(dataset: str, units: list[Row], config: Row) -> Iterator[str]:

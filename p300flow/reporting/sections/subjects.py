@@ -80,7 +80,7 @@ def _text_table(tables: Row, colours: Colours) -> Table:
         if IDLE_SYMBOL in truth:
             note += f" Under {IDLE_SYMBOL} nothing was attended, and what is typed is no error."
         if tables.get("idle"):
-            note += " A fixed decision's accuracy is from before it is silenced: see idle.tsv."
+            note += " A fixed decision's accuracy is that of a forced choice: see idle.tsv."
         return Table("True and spelled text", header, rows, note, labels=2)
     header = ["Method", "Text", "Repetitions"]
     return Table("Spelled text", header, rows, "The true text is unknown.", labels=2)

@@ -67,7 +67,7 @@ def fit_to_keyboard(texts: Iterable[str], cells: Iterable[str], name: object) ->
     examples = " ".join(symbol for symbol, _ in lacking.most_common(5))
     return [
         f"{name}: {share:.0%} of its letters and digits can be typed on this keyboard, which lacks "
-        f"such as {examples}. Use text in the keyboard's alphabet"
+        f"{examples}, for example. Use text in the keyboard's alphabet"
     ]
 
 

@@ -33,9 +33,12 @@ def calibrate(
     if record["solved_by"] == UNSOLVED:
         record["warnings"] = [
             f"the solver found no score vector in {time_limit_s:g} s, so evenly spaced scores "
-            "stand in. Raise `time_limit_s`, or remove `solver`"
+            "are used. Raise `time_limit_s`, or remove `solver`"
         ]
     elif not record["optimal"]:
-        record["warnings"] = [f"the score vector is not proved optimal (gap {record['gap']:.3g})"]
+        record["warnings"] = [
+            f"the score vector is not proved optimal (gap {record['gap']:.3g}). Raise "
+            "`time_limit_s`, or remove `solver`"
+        ]
     parameters = {name: record.pop(name) for name in ("scores", "threshold")}
     return {"parameters": parameters | {"quartiles": quartiles_of(calibration)}} | record

@@ -49,27 +49,28 @@ class Problem:
     ) -> "Problem":
         """From `zones` as `zones_of` gives them, for scores from `lowest` to `highest`."""
         layout, n_characters = schedule.layout, len(schedule.characters)
-        at_least = (zones[..., None] <= np.arange(N_ZONES - 1)).cumsum(axis=1)
+        at_least = (zones[..., None] <= np.arange(N_ZONES - 1)).cumsum(axis=1).swapaxes(1, 2)
+        rows, last = np.arange(n_characters)[:, None], schedule.repetitions[:, None]
         repetition = np.arange(1, zones.shape[1] + 1)
+        intervals_s = np.array([[one.flash_interval_s] for one in schedule.characters])
         advantages, rewards, base = [], [], 0.0
-        for row, character in enumerate(schedule.characters):
-            last = character.repetitions
-            for level, target in zip(layout.slices, layout.choices[character.cell], strict=True):
-                counts = at_least[row, :, level]
-                n_stimuli = counts.shape[1]
-                if n_stimuli == 1:  # nothing to choose
-                    continue
-                # Smaller levels repeat a rival, which changes no minimum.
-                rivals = np.resize(np.delete(np.arange(n_stimuli), target), max(layout.sizes) - 1)
-                advantages.append(counts[:, [target]] - counts[:, rivals])
-                if stopping:
-                    cost = 100 * n_stimuli * character.flash_interval_s / 60
-                    reward = 1 + cost * (last - repetition)
-                    base -= cost * last / n_characters
-                else:
-                    reward = 1 / last + (repetition == last)
-                rewards.append(reward * (repetition <= last) / n_characters)
-        return cls(np.array(advantages), np.array(rewards), base, stopping, lowest, highest)
+        for level, targets in zip(layout.slices, layout.choices[schedule.truth].T, strict=True):
+            counts, target = at_least[:, level], targets[:, None]
+            if (n_stimuli := counts.shape[1]) == 1:  # nothing to choose
+                continue
+            # Smaller levels repeat a rival, which changes no minimum.
+            others = np.arange(max(layout.sizes) - 1) % (n_stimuli - 1)
+            leads = counts[rows, target] - counts[rows, others + (others >= target)]
+            advantages.append(leads.swapaxes(1, 2))
+            if stopping:
+                cost = 100 * n_stimuli * intervals_s / 60
+                reward = 1 + cost * (last - repetition)
+                base -= float(np.mean(cost * last))
+            else:
+                reward = 1 / last + (repetition == last)
+            rewards.append(reward * (repetition <= last) / n_characters)
+        by_choice = [np.concatenate(np.stack(own, axis=1)) for own in (advantages, rewards)]
+        return cls(by_choice[0], by_choice[1], base, stopping, lowest, highest)
 
     @property
     def widest(self) -> int:

@@ -34,14 +34,16 @@ def _bounds(problem: Problem, gaps: Array) -> Array:
     """
     # The lead less a - e must be positive. Most repetitions settle that for all candidates.
     margins = problem.advantages - 1
-    sure = np.all((margins.min(axis=-1) >= 0) & (margins.max(axis=-1) > 0), axis=-1)
-    rewards = problem.rewards * sure
+    beaten = (margins.min(axis=-1) >= 0) & (margins.max(axis=-1) > 0)
+    rewards = problem.rewards * beaten.all(axis=-1)
     certain = rewards.max(axis=1, keepdims=True) if problem.stopping else rewards
     extras = problem.rewards - certain
     choices, repetitions = cells = np.nonzero(problem.reachable & (extras > 0))
     bounds = np.full(len(gaps), certain.sum())
     # Small whole numbers are exact in float32, which has a fast matrix product.
-    by_rival = np.ascontiguousarray(margins[cells].transpose(1, 0, 2), np.float32)
+    left, rivals = margins[cells].astype(np.float32), np.argsort(beaten[cells], axis=1).T
+    is_open = np.sort(~beaten[cells], axis=1)[:, ::-1].T  # most cells have one or two such rivals
+    by_rival = [(own, left[own, rival[own]]) for own, rival in zip(is_open, rivals, strict=True)]
     # The cells that follow another of their choice, by how many come before them.
     ranks = np.arange(len(choices)) - np.searchsorted(choices, choices)
     followers = [np.flatnonzero(ranks == rank) for rank in range(1, ranks.max(initial=0) + 1)]
@@ -53,8 +55,8 @@ def _bounds(problem: Problem, gaps: Array) -> Array:
     for start in range(0, len(gaps), _BOUNDED_AT_ONCE):
         batch = gaps[start : start + _BOUNDED_AT_ONCE].T.astype(np.float32)
         met = np.ones((len(choices), batch.shape[1]), bool)
-        for rival in by_rival:
-            met &= rival @ batch > 0
+        for own, rival in by_rival:
+            met[own] &= rival @ batch > 0
         for later in followers if problem.stopping else ():
             met[later] |= met[later - 1]
         bounds[start : start + _BOUNDED_AT_ONCE] += weights @ met

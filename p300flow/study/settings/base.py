@@ -10,4 +10,5 @@ class Settings(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         validate_default=True,
+        defer_build=True,  # most jobs use few of them
     )

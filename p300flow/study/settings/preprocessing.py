@@ -14,7 +14,8 @@ class Preprocessing(Settings):
     )
     filter_order: int = Field(3, ge=1, le=10, description="Order of the band-pass.")
     causal: bool = Field(
-        False, description="Filter forward only, as a live speller must. Otherwise zero-phase."
+        False,
+        description="Filter forward only, so that live typing need not wait. Else zero-phase.",
     )
     notch_hz: PositiveFloat | None = Field(None, description="Mains frequency to remove.")
     window_s: tuple[float, float] = Field(

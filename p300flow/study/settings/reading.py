@@ -50,7 +50,7 @@ def _refuse_repeats(cells: list[str]) -> None:
     seen: set[str] = set()
     for symbol in filter(None, cells):
         if symbol in seen:
-            raise ValueError(f'"{symbol}" stands in two cells; give each symbol once')
+            raise ValueError(f'"{symbol}" is in two cells; give each symbol once')
         seen.add(symbol)
     if len(seen) < 2:
         raise ValueError("give at least two symbols")
@@ -81,7 +81,7 @@ class Reading(Settings):
         None, description="For each character. With `null`, from the file, or flashes and text."
     )
     markers: Markers | None = Field(
-        None, description="What the markers of a general recording mean, unless that is plain."
+        None, description="What the markers mean, where that cannot be inferred."
     )
     sampling_rate: float | None = Field(
         None, ge=1, le=RATE_HZ, description="In Hz, for tables and MATLAB files that state none."

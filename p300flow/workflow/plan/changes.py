@@ -13,6 +13,7 @@ from p300flow.files.storage import sha256, write_text
 from p300flow.workflow import SHIPPED
 
 _CACHE = Path(".snakemake/p300flow/checksums")
+MODULES: dict[str, tuple[str, ...]] = {}  # those that each fingerprint was asked for
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^[ \t]*(?:from|import) ([\w.]+)", re.MULTILINE)
@@ -89,7 +90,8 @@ def _scripts() -> list[bytes]:
 def fingerprint(*names: str) -> str:
     """A hash of these modules ("module" or "module:name"), of all that they import, and of the
     scripts that call the first. Snakemake goes by a script's date, new in every installation."""
-    waiting = [name.partition(":")[0] for name in names]
+    modules = tuple(name.partition(":")[0] for name in names)
+    waiting = list(modules)
     callers = [script for script in _scripts() if f"from {waiting[0]} ".encode() in script]
     stamps = {"": hashlib.sha256(b"".join(callers)).hexdigest()}
     while waiting:
@@ -97,7 +99,9 @@ def fingerprint(*names: str) -> str:
         if module not in stamps:
             stamps[module], imported = _inspect(module)
             waiting += imported
-    return hashlib.sha256(" ".join(sorted(set(stamps.values()))).encode()).hexdigest()[:16]
+    code = hashlib.sha256(" ".join(sorted(set(stamps.values()))).encode()).hexdigest()[:16]
+    MODULES[code] = modules
+    return code
 
 
 def stage_code(stage: str, *more: str) -> str:

@@ -56,7 +56,7 @@ def announce_network_costs(study: Study) -> None:
         free = shutil.disk_usage(".").free / 1e9
         print(
             f"In all, this study trains about {counted(trained, 'network')} and keeps {kept}. They "
-            f"take about {gigabytes:.1f} GB of disk, and {free:.0f} GB "
+            f"take about {gigabytes:.1f} GB of disk, beside their plots, and {free:.0f} GB "
             "are free. For fewer, limit a decoder's `repetitions`, or the `channels` of its "
             "`preprocessing`.",
             file=sys.stderr,

@@ -21,8 +21,9 @@ from typing import Any
 from p300flow.files.storage import write_text
 from p300flow.study.public import DOWNLOADS
 from p300flow.study.study import RESULTS
+from p300flow.workflow.plan.changes import MODULES
 from p300flow.workflow.plan.resources import GROUPED, group_of
-from p300flow.workflow.runtime import workers
+from p300flow.workflow.runtime import shortcuts, workers
 from p300flow.workflow.runtime.job import Job
 
 PLAIN_VARIABLE = "P300FLOW_PLAIN_SNAKEMAKE"
@@ -73,7 +74,9 @@ def lacking() -> list[str]:
 
 def prefix(workflow: Any) -> str:
     """The `prefix:` of the module that is being read, with its slash; or nothing."""
-    return "" if lacking() else str(workflow.modifier.modify_path(RESULTS)).removesuffix(RESULTS)
+    with suppress(AttributeError):
+        return str(workflow.modifier.modify_path(RESULTS)).removesuffix(RESULTS)
+    return ""
 
 
 def _script(rule: Any, scripts: Path) -> str:
@@ -112,7 +115,7 @@ def use_workers(namespace: dict[str, Any], scripts: Path) -> None:
             rule=given["rulename"],
             threads=1,
         )
-        return workers.run(str(path), job)
+        return workers.run(str(path), job, MODULES.get(job.params.get("code"), ()))
 
     namespace["script"] = script
 
@@ -188,19 +191,6 @@ def _restore_dates(records: Any) -> None:
     probe.rename(_DATE_PROBE / str(probe.stat().st_mtime_ns))
 
 
-def _save_time(workflow: Any) -> None:
-    """None of these changes a result, so each is left out where it does not fit."""
-    with suppress(AttributeError):  # it imports pandas, to see that no setting is a data frame
-        records = workflow.persistence
-        records._serialize_param_pandas = records._serialize_param_builtin
-    with suppress(AttributeError):  # it reads each job's script, to see that it is there
-        checks = workflow.dag.dag_processors
-        checks[:] = [check for check in checks if type(check).__name__ != "ScriptProcessor"]
-    with suppress(AttributeError):  # it inspects every function again for every job
-        common, rules = resolve_name("snakemake.common"), resolve_name("snakemake.rules")
-        common.get_function_params = rules.get_function_params = cache(common.get_function_params)
-
-
 def keep_strict_records(workflow: Any, scripts: Path, alone: bool) -> None:
     """With any persistence backend, pass no output of ours that nothing vouches for.
 
@@ -216,7 +206,7 @@ def keep_strict_records(workflow: Any, scripts: Path, alone: bool) -> None:
         if alone:
             with suppress(PermissionError):  # only a file's owner may set its date
                 _restore_dates(workflow.persistence)
-            _save_time(workflow)
+            shortcuts.quick_planning(workflow)
 
     def waive(paths: list[Path]) -> None:
         for path in paths:

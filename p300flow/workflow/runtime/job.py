@@ -1,6 +1,5 @@
 """Run a stage as a Snakemake job."""
 
-import errno
 import hashlib
 import inspect
 import logging
@@ -12,14 +11,13 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from p300flow.errors import InputError
+from p300flow.errors import InputError, disk_message
 from p300flow.files.storage import write_text
 from p300flow.workflow.runtime.lock import join_run
 
 STUDY_VARIABLE = "P300FLOW_STUDY"  # set by a run that shows its jobs' messages
 FOLDER_KEY = "p300flow_prefix"  # in the config of a module
 FAILURES = Path(".snakemake/p300flow/failures")
-NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 logger = logging.getLogger("p300flow")
 
@@ -41,11 +39,6 @@ def stop(message: str) -> NoReturn:
     print(f"Error: {message}", file=sys.stderr, flush=True)
     sys.stdout.flush()
     os._exit(1)
-
-
-def disk_message(error: OSError, place: str) -> str:
-    remedy = "Make room on the disk" if error.errno in NO_ROOM else "Check the disk"
-    return f"{error.filename or place}: {error.strerror or error}. {remedy}, and run again."
 
 
 def _message_file(log: str) -> Path:

@@ -108,7 +108,7 @@ def sole_run() -> Iterator[None]:
     try:
         if owner := _living([path for path in PROCESSES.glob("[!.]*.run") if path != own]):
             raise InputError(
-                f"{Path.cwd()}: another run is at work here ({owner}). Wait for it, or end it."
+                f"{Path.cwd()}: another run is in progress here ({owner}). Wait for it, or end it."
             )
         _outlast_jobs()
         os.environ[RUN_VARIABLE] = name

@@ -19,7 +19,7 @@ REPORT = "results/report.html"
 INCOMPLETE = Path("results/INCOMPLETE.txt")
 OUTDATED = Path("results/tables/OUTDATED.txt")
 _UNFINISHED = (
-    "The last run is still at work, or ended before it had made everything. The tables and the "
+    "The last run is in progress, or ended before it had made everything. The tables and the "
     "report may be absent, or be those of an earlier run. `p300flow run` completes them.\n"
 )
 _MODELS = ("*/*/*/models/*/decoder.npz", "blinks/*/*/*/models/*.json")
@@ -84,7 +84,7 @@ def foretell(jobs: Sequence[Job]) -> None:
 def fail(unfinished: Sequence[Job]) -> None:
     write_partial_tables(unfinished)
     lines = causes()
-    lines.append("The run is not complete. Finished jobs are kept, and the next run goes on there.")
+    lines.append("The run is not complete. Finished jobs are kept, and the next run resumes.")
     if MISSING.exists():
         lines.append(f"Their rows are in {PARTIAL}, where {MISSING.name} lists what is left out.")
     if OUTDATED.parent.exists():

@@ -13,9 +13,9 @@ from typing import Any
 
 from snakemake.exceptions import WorkflowError
 
-from p300flow.errors import InputError
-from p300flow.workflow.runtime import insides, outcome, workers
-from p300flow.workflow.runtime.job import NO_ROOM, STUDY_VARIABLE, disk_message, leave_message, stop
+from p300flow.errors import NO_ROOM, InputError, disk_message
+from p300flow.workflow.runtime import insides, outcome, shortcuts, workers
+from p300flow.workflow.runtime.job import STUDY_VARIABLE, leave_message, stop
 from p300flow.workflow.runtime.lock import RUN_VARIABLE, join_run, sole_run
 
 
@@ -99,6 +99,8 @@ class Supervisor:
 
     def begin(self) -> None:
         answer_sigterm_in_a_thread()
+        if self._run:
+            shortcuts.quick_scheduling(self._workflow)
         outcome.begin()
 
     def succeed(self) -> None:

@@ -1,6 +1,8 @@
-"""A process that runs one job's script after another, and so imports each library once.
+"""Workers, which run one job's script after another, and the process that they are forked from.
 
-It reads a script's path and its job from the run, and answers with a line if it can take another.
+That process imports what a job needs before it forks, so that all workers share one import. A
+worker reads jobs from its socket, and answers with an empty line if it can take another. Once it
+has ended, its exit status follows as a last line.
 """
 
 import gc
@@ -8,12 +10,16 @@ import os
 import pickle
 import runpy
 import signal
+import socket
 import sys
 import warnings
+from contextlib import suppress
+from importlib import import_module
 
 import psutil
 
 _MOST_IDLE_BYTES = 700e6
+_LONGEST_REQUEST = 1 << 16
 
 
 def _can_go_on() -> bool:
@@ -24,22 +30,61 @@ def _can_go_on() -> bool:
     return memory.rss - getattr(memory, "shared", 0) < _MOST_IDLE_BYTES
 
 
-def serve() -> None:
+def _work(run: socket.socket) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback on Ctrl-C
-    answers = open(os.dup(sys.stdout.fileno()), "wb", buffering=0)  # noqa: SIM115
+    jobs = run.makefile("rb")
+    with suppress(ConnectionError):  # the run was killed
+        while jobs.peek():
+            script, job = pickle.load(jobs)
+            with warnings.catch_warnings():  # or a warning would show in the first job's log alone
+                runpy.run_path(script, {"snakemake": job}, "__main__")
+            sys.stdout.flush()
+            if not _can_go_on():
+                return
+            run.sendall(b"\n")
+    os._exit(0)  # it has nothing to lose, and unloading its libraries would take time
+
+
+def _fork() -> int:
+    with warnings.catch_warnings(action="ignore"):  # of Arrow's allocator thread, which allows it
+        return os.fork()
+
+
+def _watch(run: socket.socket) -> None:
+    """Only a worker's parent learns how it ended."""
+    if (worker := _fork()) == 0:
+        return _work(run)
+    status = os.waitstatus_to_exitcode(os.waitpid(worker, 0)[1])
+    with suppress(ConnectionError):
+        run.sendall(b"%d\n" % status)
+    os._exit(0)
+
+
+def serve() -> None:
+    """Each request on stdin is a socket for a new worker, and the modules of its first job."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     gc.set_threshold(50_000)  # the libraries' many objects are slow to search, and all alive
-    while sys.stdin.buffer.peek():  # type: ignore[union-attr]
-        script, job = pickle.load(sys.stdin.buffer)
-        with warnings.catch_warnings():  # or a warning would show in the first job's log alone
-            runpy.run_path(script, {"snakemake": job}, "__main__")
-        sys.stdout.flush()
-        if not _can_go_on():
-            return
-        try:
-            answers.write(b"\n")
-        except BrokenPipeError:  # the run was killed
-            return
+    requests = socket.socket(fileno=os.dup(sys.stdin.fileno()))
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    while (request := socket.recv_fds(requests, _LONGEST_REQUEST, 1))[1]:
+        # On macOS, numerical libraries may not survive a fork.
+        for module in request[0].decode().split() if sys.platform == "linux" else ():
+            with suppress(Exception):  # the job will meet it again, and report it
+                import_module(module)
+        gc.freeze()  # or each worker's search would copy their memory
+        with socket.socket(fileno=request[1][0]) as run:
+            run.set_inheritable(False)
+            if _fork() == 0:
+                requests.close()
+                return _watch(run)
+        requests.sendall(b"\n")
+        with suppress(ChildProcessError):
+            os.waitpid(-1, os.WNOHANG)
+    with suppress(ChildProcessError):
+        while True:
+            os.wait()
+    os._exit(0)
 
 
 if __name__ == "__main__":

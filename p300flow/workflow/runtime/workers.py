@@ -3,8 +3,12 @@
 import atexit
 import os
 import pickle
+import socket
 import subprocess
 import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
 from queue import Empty, LifoQueue
 from types import SimpleNamespace
 
@@ -26,37 +30,71 @@ _ONE_THREAD = {
         "NUMEXPR_NUM",
     )
 }
-_idle: LifoQueue[subprocess.Popen[bytes]] = LifoQueue()
+_LONGEST_WAIT_S = 5
+_idle: LifoQueue[socket.socket] = LifoQueue()
+_parents: list[tuple[subprocess.Popen[bytes], socket.socket]] = []
+_forking = threading.Lock()
 
 
-def _take() -> subprocess.Popen[bytes]:
-    try:
-        while (worker := _idle.get_nowait()).poll() is not None:
-            pass
-    except Empty:
+def _requests() -> socket.socket:
+    """Of the process that forks the workers, which is started if there is none."""
+    if not _parents or _parents[-1][0].poll() is not None:
         command = [sys.executable, "-P", "-m", "p300flow.workflow.runtime.worker"]
-        pipe = subprocess.PIPE
-        worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | _ONE_THREAD)
-    return worker
+        ours, theirs = socket.socketpair()
+        with theirs:
+            parent = subprocess.Popen(command, stdin=theirs.fileno(), env=os.environ | _ONE_THREAD)
+        _parents.append((parent, ours))
+    return _parents[-1][1]
 
 
-def run(script: str, job: SimpleNamespace) -> None:
-    """Run a script, which sees `job` as `snakemake`. Raises CalledProcessError if it fails."""
-    worker = _take()
-    assert worker.stdin and worker.stdout
-    worker.stdin.write(pickle.dumps((script, job)))
-    worker.stdin.flush()
-    if worker.stdout.readline():
+def _new(modules: Sequence[str]) -> socket.socket:
+    ours, theirs = socket.socketpair()
+    with _forking, theirs, suppress(ConnectionError):  # then the job fails, as its socket ends
+        requests, line = _requests(), " ".join(modules) + "\n"
+        socket.send_fds(requests, [line.encode()], [theirs.fileno()])
+        requests.recv(1)
+    return ours
+
+
+def _take(modules: Sequence[str]) -> socket.socket:
+    with suppress(Empty):
+        while worker := _idle.get_nowait():
+            try:
+                worker.recv(1, socket.MSG_DONTWAIT)
+            except BlockingIOError:  # it has nothing to say, so it is alive
+                return worker
+            worker.close()
+    return _new(modules)
+
+
+def run(script: str, job: SimpleNamespace, modules: Sequence[str] = ()) -> None:
+    """Run a script, which sees `job` as `snakemake`. Raises CalledProcessError if it fails.
+
+    Args:
+        modules: What the script will import, as far as that is known.
+    """
+    worker, answer = _take(modules), b""
+    with suppress(ConnectionError):
+        worker.sendall(pickle.dumps((script, job)))
+        while not answer.endswith(b"\n") and (byte := worker.recv(1)):
+            answer += byte
+    if answer == b"\n":
         _idle.put(worker)
-    elif worker.wait():
-        if message := _SIGNALS.get(-worker.returncode):
+        return
+    worker.close()
+    if status := int(answer or 1):
+        if message := _SIGNALS.get(-status):
             leave_message(job.log[0], message.format(log=job.log[0]))
-        raise subprocess.CalledProcessError(worker.returncode, script)
+        raise subprocess.CalledProcessError(status, script)
 
 
 @atexit.register
 def dismiss() -> None:
+    """End the idle workers, and their parent."""
     while not _idle.empty():
-        worker = _idle.get()
-        worker.kill()  # it has nothing to lose, and unloading its libraries would take time
-        worker.communicate()
+        _idle.get().close()
+    while _parents:
+        parent, requests = _parents.pop()
+        requests.close()
+        with suppress(subprocess.TimeoutExpired):  # a job is still busy, and will end by itself
+            parent.wait(_LONGEST_WAIT_S)

@@ -37,8 +37,8 @@ def typeable_phrases(
     elif not (lines := BUILT_IN.get(language, [])):
         lines = drawn_phrases(stored["vocabulary"], seed)
         warnings.append(
-            "the phrases are words drawn from the model's own vocabulary, which flatters it. Set "
-            "`typing.phrases`"
+            "the phrases are words drawn from the model's own vocabulary, so the speed is "
+            "optimistic. Set `typing.phrases`"
         )
     warnings += fit_to_keyboard(lines, layout.cells, path or "the built-in phrases")
     fold = Folding(alphabet_of(with_keys(layout)))

@@ -80,8 +80,9 @@ def test_svms_come_as_near_the_optimum_as_liblinear(size, c, loss, seed):
     assert cost(SVM(loss, c, 1e-7, max_iterations=500).fit(X, y)) <= cost(peer) * (1 + 1e-4)
 
 
-def test_blda_is_bayesian_ridge():
-    X, y, _ = problem(50, 6, 20)
+@pytest.mark.parametrize("n_features", [1, 2, 20])
+def test_blda_is_bayesian_ridge(n_features):
+    X, y, _ = problem(50, 6, n_features)
     peer = BayesianRidge(alpha_1=0, alpha_2=0, lambda_1=0, lambda_2=0, tol=1e-10)
     peer.fit(X[..., 0], np.where(y, 6, -6 / 5))
     np.testing.assert_allclose(

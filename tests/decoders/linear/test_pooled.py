@@ -79,7 +79,7 @@ def test_subjects_may_lack_a_bad_channel():
     assert np.array_equal(pool.weights[1, [3, 1, 0]], own[1].weights[0])
     model = fit(planted([*HEIGHTS, 0], 1), pool, 0)
     assert auc(model, [*HEIGHTS, 0]) > 0.85
-    assert model.training["warnings"] == ["its pool knows nothing of E4"]
+    assert model.training["warnings"] == ["no one in its pool has the channel E4"]
 
 
 def test_mismatches_and_a_lone_subject_are_refused(pool):

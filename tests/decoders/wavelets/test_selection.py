@@ -5,7 +5,8 @@ from planted import planted
 from pydantic import ValidationError
 from sklearn.linear_model import Ridge
 
-from p300flow.decoders.discriminants import Moments, bayesian_ridge, f_scores
+from p300flow.decoders.discriminants import Moments, f_scores
+from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.decoders.wavelets.features import Fold, validation_folds, wavelet_basis
 from p300flow.decoders.wavelets.selection import select_channels
 from p300flow.decoders.wavelets.sweep import SweptRidge

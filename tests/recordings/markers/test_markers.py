@@ -88,7 +88,7 @@ def test_codes_alone_and_flags_alone():
 )
 def test_unclear_markers_are_listed_with_a_draft_that_works(namings, draft, codes, flags):
     recording = recording_of(*namings)
-    with pytest.raises(InputError, match=r"not plain. Its markers.* begin \(1\).* A draft"):
+    with pytest.raises(InputError, match=r"ambiguous. Its markers.* begin \(1\).* A draft"):
         with_flashes(recording, None)
     assert guess(recording.marks).roles == draft
     assert_right(with_flashes(recording, Markers(**draft)).events, codes, flags)

@@ -114,4 +114,4 @@ def test_phrases_that_do_not_fit_or_were_learnt_are_named(tmp_path):
     phrases, (warning,) = typeable_phrases(
         None, {"language": "fi", "vocabulary": WORDS}, STANDARD, 0
     )
-    assert set(" ".join(phrases).split()) <= set(WORDS) and "flatters" in warning
+    assert set(" ".join(phrases).split()) <= set(WORDS) and "optimistic" in warning
