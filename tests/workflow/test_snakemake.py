@@ -154,6 +154,15 @@ def test_sigterm_waits_for_the_schedulers_lock_without_blocking_its_holder():
         signal.signal(signal.SIGTERM, before)
 
 
+def test_planning_loads_no_numerical_library():
+    program = """
+import sys
+import p300flow.workflow.plan.speller, p300flow.workflow.runtime.supervision
+assert not {"numpy", "pyarrow", "scipy"} & set(sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 def test_an_import_that_is_put_off_happens_on_use():
     program = """
 import sys

@@ -7,7 +7,6 @@ from typing import Any, Literal, Self
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
 from p300flow.files.limits import RATE_HZ
-from p300flow.paradigm.layout import Layout
 from p300flow.study.settings.base import Settings
 
 DESIGNS = ("matrix", "menu", "groups")
@@ -102,6 +101,8 @@ class Reading(Settings):
     @classmethod
     def _cells(cls, rows: Any) -> Any:
         if isinstance(rows, str) and (size := _SIZE.fullmatch(rows)):
+            from p300flow.paradigm.layout import Layout  # planning needs NumPy for nothing else
+
             return Layout.unnamed((int(size[1]), int(size[2]))).rows
         return [_letters(row) for row in rows] if isinstance(rows, list) else rows
 
