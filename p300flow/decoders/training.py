@@ -3,7 +3,7 @@
 import logging
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
 from typing import Any
 
@@ -102,7 +102,7 @@ class Trainer:
             "n_characters": n_characters,
             "n_flashes": len(epochs.data),
             "recorded_channels": recorded.channels,
-            "layout": asdict(epochs.schedule.layout),
+            "layout": epochs.schedule.layout.to_json(),
             "simulated": epochs.simulated,
             "warnings": notes,
         }

@@ -80,6 +80,9 @@ class Layout:
         """The same cells, for flashes that light any set of them."""
         return Layout((), self.cells)
 
+    def to_json(self) -> dict[str, Any]:
+        return {"sizes": self.sizes, "cells": self.cells, "together": self.together}
+
     @property
     def has_levels(self) -> bool:
         return bool(self.sizes)

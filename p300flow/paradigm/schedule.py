@@ -1,7 +1,7 @@
 """What was shown to a subject: the characters, and the flashes of each."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -197,7 +197,7 @@ class Schedule:
     def to_json(self) -> dict[str, Any]:
         """All but the flashes, for the header of a file."""
         return {
-            "layout": asdict(self.layout),
+            "layout": self.layout.to_json(),
             "characters": [vars(character).copy() for character in self.characters],
             "pause_s": self.pause_s,
         }

@@ -72,7 +72,7 @@ def write_plots(
         "canvas": asdict(canvas),
         "limit_uv": limit_uv,
         "reference": reference,
-        "layout": asdict(epochs.schedule.layout),
+        "layout": epochs.schedule.layout.to_json(),
         "simulated": epochs.simulated,
         "warnings": warnings,
     }
