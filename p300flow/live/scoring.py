@@ -10,7 +10,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.model import Model
 from p300flow.errors import InputError
 from p300flow.live.stream.stream import Stream
-from p300flow.recordings.cutting import Filter, margin
+from p300flow.recordings.filtering import Filter, margin
 from p300flow.spelling.sampling import Sampling
 from p300flow.study.settings.preprocessing import Preprocessing
 

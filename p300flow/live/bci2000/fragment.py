@@ -11,7 +11,7 @@ from p300flow.errors import InputError, located
 from p300flow.live.bci2000.chain import Chain, number, selected_text, transmitted
 from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.channels import pick_channels
-from p300flow.recordings.cutting import Filter
+from p300flow.recordings.filtering import Filter
 from p300flow.recordings.load import load
 from p300flow.recordings.readers import bci2000
 from p300flow.recordings.readers.bci2000_header import Header, read_header

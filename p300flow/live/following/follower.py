@@ -15,7 +15,7 @@ from p300flow.live.following.flashes import FlashReader
 from p300flow.live.scoring import FlashScorer
 from p300flow.live.stream.stream import KEPT_S, Stream
 from p300flow.paradigm.schedule import Schedule
-from p300flow.recordings.cutting import margin
+from p300flow.recordings.filtering import margin
 from p300flow.spelling.adapting import epochs_for
 from p300flow.spelling.sampling import Sampling
 from p300flow.spelling.speller import Speller, spell_scores

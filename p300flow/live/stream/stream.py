@@ -15,7 +15,7 @@ from p300flow.live.stream.channels import Channels
 from p300flow.live.stream.clock import SampleClock
 from p300flow.live.stream.recorder import Recorder
 from p300flow.paradigm.layout import Layout
-from p300flow.recordings.cutting import margin
+from p300flow.recordings.filtering import margin
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 

@@ -116,7 +116,7 @@ def with_events(recording: Recording, reading: Reading = _AS_STATED) -> Recordin
     if len(recording.events) < 2:
         raise InputError(
             "it holds no run of flashes. Give a recording of a speller run, or put its "
-            "events.tsv beside it."
+            "events.tsv beside it, unless it is a BCI2000, .mat or epochs file."
         )
     refuse_beyond(len(recording.events), FLASHES, "flashes")
     return recording
