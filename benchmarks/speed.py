@@ -4,6 +4,7 @@ import argparse
 import os
 import shutil
 import sys
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -21,6 +22,7 @@ parser.add_argument("--decoders", nargs="+", help="without it: the default study
 parser.add_argument("--decisions", nargs="+", default=SEVEN, help="for --decoders")
 parser.add_argument("--cores", default=str(os.cpu_count()))
 parser.add_argument("--release", type=Path, help="a checkout of an earlier release")
+parser.add_argument("--rounds", type=int, default=1, help="of all commands; the least time counts")
 options = parser.parse_args()
 # More threads would only slow these small fits down, and flatter the workflow.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -30,26 +32,35 @@ study = new_study("speed", akimpech(options.subjects), **config)
 costs, areas = {}, {}
 
 
+def timed(name: str, command: Sequence[str | Path], code: Path | None = None) -> None:
+    """Other work on the machine only ever adds time, so the least is kept."""
+    own = cost(study, command, code)
+    costs[name] = min(own, costs.get(name, own), key=lambda one: one.cpu_s)
+
+
 def measure(name: str, command: list[str | Path], tables: str, code: Path | None = None) -> None:
-    costs[name] = cost(study, command, code)
+    timed(name, command, code)
     areas[name] = f"{mean(read_tsv(study / tables / 'auc.tsv'), 'auc'):.3f}"
 
 
-for label, code in [("", None), *[("release, ", options.release)] * bool(options.release)][::-1]:
-    for folder in ("results", ".snakemake"):
-        shutil.rmtree(study / folder, ignore_errors=True)
-    measure(f"{label}cold run", [*RUN, "--cores", options.cores], "results/tables", code)
-    idle = (cost(study, RUN, code) for _ in range(3))
-    costs[f"{label}nothing to do"] = min(idle, key=lambda own: own.cpu_s)
-measure("one lean process", [sys.executable, HERE / "one_process.py"], ".")
-for table, column in (("accuracy", "block_accuracy"), ("spelled", "spelled"), ("auc", "auc")):
-    ours, theirs = (read_tsv(at / f"{table}.tsv") for at in (study / "results/tables", study))
-    assert [row[column] for row in ours] == [row[column] for row in theirs], "it did other work"
-if not options.decoders:
-    for model in ("xdawn", "lda"):
-        measure(f"script, {model}", [sys.executable, HERE / "plain_script.py", model], ".")
-    if find_spec("moabb"):
-        measure("MOABB, xdawn", [sys.executable, HERE / "moabb_script.py"], ".")
+for _ in range(options.rounds):
+    for label, code in [("", None), *[("release, ", options.release)] * bool(options.release)][
+        ::-1
+    ]:
+        for folder in ("results", ".snakemake"):
+            shutil.rmtree(study / folder, ignore_errors=True)
+        measure(f"{label}cold run", [*RUN, "--cores", options.cores], "results/tables", code)
+        for _ in range(3):
+            timed(f"{label}nothing to do", RUN, code)
+    measure("one lean process", [sys.executable, HERE / "one_process.py"], ".")
+    for table, column in (("accuracy", "block_accuracy"), ("spelled", "spelled"), ("auc", "auc")):
+        ours, theirs = (read_tsv(at / f"{table}.tsv") for at in (study / "results/tables", study))
+        assert [row[column] for row in ours] == [row[column] for row in theirs], "it did other work"
+    if not options.decoders:
+        for model in ("xdawn", "lda"):
+            measure(f"script, {model}", [sys.executable, HERE / "plain_script.py", model], ".")
+        if find_spec("moabb"):
+            measure("MOABB, xdawn", [sys.executable, HERE / "moabb_script.py"], ".")
 
 rows = []
 for name, own in costs.items():

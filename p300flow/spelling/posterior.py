@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,20 @@ def calibrate(
     return {"parameters": parameters, "language_floor": language_floor, "warnings": warnings}
 
 
+@lru_cache(16)
+def _options(layout: Layout, step: int, cells: bytes) -> tuple[int, Array, Array]:
+    """A step's options are cells, or stimuli of its level. One more stands for idle.
+
+    Returns:
+        That one; the option of each hypothesis, whose `cells` are given; and (hypotheses, options),
+        which adds them up.
+    """
+    own = np.arange(len(layout.cells)) if layout.together else layout.choices[:, step]
+    idle = int(own.max()) + 1
+    options = np.append(own, idle)[np.frombuffer(cells, int)]
+    return idle, options, 1.0 * (options[:, None] == np.arange(options.max() + 1))
+
+
 class Posterior:
     """One selection in the making: the heart of `posterior_stop` and of every typist.
 
@@ -84,12 +98,8 @@ class Posterior:
         self._begin(0)
 
     def _begin(self, step: int) -> None:
-        """The step's options are cells, or stimuli of its level. One more stands for idle."""
-        layout, self.step = self._layout, step
-        own = np.arange(len(layout.cells)) if layout.together else layout.choices[:, step]
-        self._idle = int(own.max()) + 1
-        self._options = np.append(own, self._idle)[self._cells]
-        self._sums = 1.0 * (self._options[:, None] == np.arange(self._options.max() + 1))
+        self.step = step
+        self._idle, self._options, self._sums = _options(self._layout, step, self._cells.tobytes())
 
     @property
     def probabilities(self) -> Array:

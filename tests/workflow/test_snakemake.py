@@ -154,6 +154,25 @@ def test_sigterm_waits_for_the_schedulers_lock_without_blocking_its_holder():
         signal.signal(signal.SIGTERM, before)
 
 
+def test_records_are_the_same_without_the_database_library():
+    pytest.importorskip("snakemake.persistence.db")
+    program = """
+import contextlib, sys
+from p300flow.workflow.runtime.shortcuts import quick_start
+with quick_start() if sys.argv[1:] else contextlib.nullcontext():
+    import snakemake.cli
+from snakemake.persistence import MetadataRecord
+record = MetadataRecord.model_validate({"rule": "fit", "params": ["a"], "endtime": 2, "old": 1})
+record.input = ["x"]
+print("sqlalchemy.orm" in sys.modules, dict(record), dict(MetadataRecord()))
+"""
+    usual, quick = (
+        subprocess.check_output([sys.executable, "-c", program, *flag], text=True).split(" ", 1)
+        for flag in ([], ["quick"])
+    )
+    assert (usual[0], quick[0]) == ("True", "False") and usual[1] == quick[1]
+
+
 def test_planning_loads_no_numerical_library():
     program = """
 import sys

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from scipy.linalg.blas import dger
 from scipy.special import fdtrc
 
 from p300flow.arrays import Array
@@ -16,37 +17,18 @@ _SOURCES = {
 }
 
 
-class _Regression:
-    """Least squares on the `chosen` features, kept up to date as they enter and leave.
+def _sweep(matrix: Array, feature: int) -> None:
+    """Enter a feature into the regression, or take it out, in place (Goodnight 1979).
 
-    Attributes:
-        slopes: (chosen, features + 1), from regressing each feature, and last the labels, on them.
-        unexplained: (features + 1,), the squared error of each of those regressions.
-        products: (features + 1,), of those errors with that of the labels.
-        variances: (chosen,), the diagonal of the inverse of their scatter.
+    `matrix` starts as the scatter of the features and, last, the labels. Its diagonal then holds
+    what the chosen features leave unexplained of each other one, and is negative for themselves.
     """
-
-    def __init__(self, scatter: Array, products: Array, total: float) -> None:
-        self._scatter = np.block([[scatter, products[:, None]], [products, total]])
-        self.restart([])
-
-    def restart(self, chosen: list[int]) -> None:
-        rows = self._scatter[chosen]
-        inverse = np.linalg.inv(rows[:, chosen])
-        self.chosen, self.slopes, self.variances = chosen, inverse @ rows, inverse.diagonal()
-        self.unexplained = self._scatter.diagonal() - np.sum(rows * self.slopes, axis=0)
-        self.products = self._scatter[-1] - self.slopes[:, -1] @ rows
-
-    def add(self, feature: int) -> None:
-        """One step of Gauss and Jordan's elimination."""
-        row, own = self._scatter[feature], self.slopes[:, feature]
-        left = row - row[self.chosen] @ self.slopes
-        slopes = left / left[feature]
-        self.variances = np.append(self.variances + own**2 / left[feature], 1 / left[feature])
-        self.slopes = np.concatenate([self.slopes - own[:, None] * slopes, slopes[None]])
-        self.unexplained -= left * slopes
-        self.products -= left * slopes[-1]
-        self.chosen = [*self.chosen, feature]
+    row = matrix[feature].copy()
+    pivot = row.item(feature)
+    dger(-1 / pivot, row, row, a=matrix.T, overwrite_a=True)
+    row /= abs(pivot)
+    row[feature] = -1 / pivot
+    matrix[feature] = matrix[:, feature] = row
 
 
 class SWLDA(LinearDecoder):
@@ -76,35 +58,43 @@ class SWLDA(LinearDecoder):
     def takes_moments(self) -> bool:
         return True
 
-    def _step(self, fit: _Regression, floors: Array, n: int) -> None:
-        """Remove the weakest feature if it fails its test, or else add the best that passes.
+    def _next(self, matrix: Array, chosen: frozenset[int], floors: Array, n: int) -> int | None:
+        """The weakest chosen feature if it fails its test, or else the best other that passes.
         Below its `floors`, what is left of a feature or of the labels is rounding."""
-        chosen, residual = fit.chosen, max(fit.unexplained[-1], floors[-1])
-        freedom = n - len(chosen) - 1
+        left, least, freedom = matrix.diagonal(), floors.item(-1), n - len(chosen) - 1
+        residual, squares = max(left.item(-1), least), matrix[-1] ** 2
         if chosen:
-            losses = fit.slopes[:, -1] ** 2 / fit.variances
+            own = np.fromiter(chosen, int, len(chosen))
+            losses = squares[own] / -left[own]
             worst = losses.argmin()
-            if fdtrc(1, freedom, losses[worst] / residual * freedom) > self.p_remove:
-                fit.restart(chosen[:worst] + chosen[worst + 1 :])
-                return
+            if fdtrc(1, freedom, losses.item(worst) / residual * freedom) > self.p_remove:
+                return int(own[worst])
         if len(chosen) < self.max_features and freedom >= 2:
-            gains = fit.products**2 / np.where(fit.unexplained > floors, fit.unexplained, np.inf)
-            best = int(gains[:-1].argmax())
-            f = gains[best] / max(residual - gains[best], floors[-1]) * (freedom - 1)
+            gains = squares / np.where(left > floors, left, np.inf)
+            gain = gains.item(best := int(gains[:-1].argmax()))
+            f = gain / max(residual - gain, least) * (freedom - 1)
             if fdtrc(1, freedom - 1, f) < self.p_enter:
-                fit.add(best)
+                return best
+        return None
+
+    def _chosen(self, scatter: Array, products: Array, total: float, n: int) -> list[int]:
+        matrix = np.empty((len(products) + 1,) * 2)  # BLAS works in place only on a contiguous one
+        matrix[:-1, :-1], matrix[-1] = scatter, np.append(products, total)
+        matrix[:, -1] = matrix[-1]
+        floors, chosen, visited = _COLLINEAR * matrix.diagonal(), frozenset[int](), set()
+        while chosen not in visited:
+            visited.add(chosen)
+            if (feature := self._next(matrix, chosen, floors, n)) is not None:
+                _sweep(matrix, feature)
+                chosen ^= {feature}
+        return sorted(chosen)
 
     def _solve(self, training: TrainingSet) -> tuple[Array, float]:
         moments = training.moments
         scatter, products = moments.scatter, 2 * moments.target_sum
         mean_label = 2 * moments.n_targets / moments.n - 1
         total = moments.n * (1 - mean_label**2)
-        fit, visited = _Regression(scatter, products, total), set()
-        floors = _COLLINEAR * fit.unexplained
-        while (state := frozenset(fit.chosen)) not in visited:
-            visited.add(state)
-            self._step(fit, floors, moments.n)
-        if not (chosen := fit.chosen):
+        if not (chosen := self._chosen(scatter, products, total, moments.n)):
             message = "no feature passed `p_enter`, so all scores are equal"
             warnings.warn(f"{message}. Raise it, or add calibration characters", stacklevel=2)
         weights = np.zeros(len(products))

@@ -4,21 +4,25 @@ None of this changes what a run does, so each part is left out where it does not
 """
 
 import pkgutil
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from importlib import import_module
+from importlib import import_module, reload
 from importlib.util import find_spec
+from pathlib import Path
 from pkgutil import resolve_name
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 # Snakemake imports these for reports, remote files and its own solver. What follows a dot is
 # named meanwhile, in an annotation.
 _SELDOM_USED = ("pandas", "numpy", "requests", "wcwidth", "highspy.cb.HighsCallbackType")
 _PROBES = ("__file__", "__parameters__", "__typing_subst__", "__typing_is_unpacked_typevartuple__")
+_SQL_LINE = re.compile(r"^\s*((?:from|import) sql.*)", re.MULTILINE)
+_SQL_IMPORTS = ["from sqlalchemy import Column, JSON", "from sqlmodel import SQLModel, Field"]
 
 
 def _stand_in(load: Callable[[], Any], name: str, *inner: str) -> ModuleType:
@@ -55,6 +59,34 @@ def _deferred(name: str, *inner: str) -> Iterator[None]:
         withdraw()
 
 
+def _import_records_without_sql() -> None:
+    """Snakemake loads SQLAlchemy for its `db` backend. Records in files need only pydantic."""
+    from pydantic import BaseModel, Field
+
+    name = "snakemake.persistence"
+    spec = find_spec(name)
+    source = Path(spec.origin).read_text(encoding="utf-8") if spec and spec.origin else ""
+    if _SQL_LINE.findall(source) != _SQL_IMPORTS or {name, "sqlalchemy"} & sys.modules.keys():
+        return
+
+    @cache
+    def database() -> Any:
+        del sys.modules[f"{name}.db"]
+        reload(sys.modules[name])
+        return import_module(f"{name}.db").DbPersistence
+
+    light: dict[str, Any] = {
+        "sqlalchemy": SimpleNamespace(Column=repr, JSON=None),
+        "sqlmodel": SimpleNamespace(SQLModel=BaseModel, Field=lambda sa_column, **k: Field(**k)),
+        f"{name}.db": SimpleNamespace(DbPersistence=lambda *a, **k: database()(*a, **k)),
+    }
+    sys.modules.update(light)
+    try:
+        import_module(name)
+    finally:
+        del sys.modules["sqlalchemy"], sys.modules["sqlmodel"]
+
+
 @contextmanager
 def quick_start() -> Iterator[None]:
     """Import Snakemake and parse its arguments inside this."""
@@ -69,6 +101,7 @@ def quick_start() -> Iterator[None]:
             stack.enter_context(_deferred(*name.split(".")))
         with suppress(ImportError):  # it opens the Snakefile with this
             import_module("smart_open")
+        _import_records_without_sql()
         yield
 
 
