@@ -3,7 +3,7 @@ CORES ?= all
 EXTRAS ?= dev
 BIN := .venv/bin
 
-.PHONY: run test test-cluster test-install test-lowest test-python test-snakemake lint install
+.PHONY: run test test-cluster test-conda test-install test-lowest test-python test-snakemake lint install
 
 run: install
 	$(BIN)/p300flow run --cores $(CORES)
@@ -14,6 +14,10 @@ test: install
 # Starts a SLURM cluster, as root. For a disposable machine only.
 test-cluster: install
 	tests/cluster/with-slurm $(BIN)/pytest tests/cluster
+
+# Needs conda or micromamba.
+test-conda: install
+	tests/conda-study
 
 # Runs the demo from the wheel and from the git URL, in a new environment outside the checkout.
 test-install:
