@@ -1,7 +1,6 @@
 # The jobs' environment under `--sdm conda`. A test keeps it in step with pyproject.toml and pins.txt.
 channels:
-  - conda-forge
-  - nodefaults
+  - conda-forge # without `nodefaults`, which Conda may take for a channel that a mirror lacks
 dependencies:
   - python=3.11
   - pip
