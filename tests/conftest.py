@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 
@@ -10,7 +9,6 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-gc.set_threshold(50_000)  # the libraries' many objects are slow to search
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
