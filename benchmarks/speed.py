@@ -29,6 +29,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 config = {"decoders": options.decoders, "decisions": options.decisions} if options.decoders else {}
 study = new_study("speed", akimpech(options.subjects), **config)
+checkouts = {"release, ": options.release, "": None} if options.release else {"": None}
 costs, areas = {}, {}
 
 
@@ -44,9 +45,7 @@ def measure(name: str, command: list[str | Path], tables: str, code: Path | None
 
 
 for _ in range(options.rounds):
-    for label, code in [("", None), *[("release, ", options.release)] * bool(options.release)][
-        ::-1
-    ]:
+    for label, code in checkouts.items():
         for folder in ("results", ".snakemake"):
             shutil.rmtree(study / folder, ignore_errors=True)
         measure(f"{label}cold run", [*RUN, "--cores", options.cores], "results/tables", code)

@@ -81,6 +81,7 @@ class Layout:
         return Layout((), self.cells)
 
     def to_json(self) -> dict[str, Any]:
+        """What `from_json` takes. `asdict` would copy every cell, for each fold's model."""
         return {"sizes": self.sizes, "cells": self.cells, "together": self.together}
 
     @property

@@ -18,7 +18,7 @@ _SOURCES = {
 
 
 def _sweep(matrix: Array, feature: int) -> None:
-    """Enter a feature into the regression, or take it out, in place (Goodnight 1979).
+    """Enter a feature into the regression, or take it out, in place.
 
     `matrix` starts as the scatter of the features and, last, the labels. Its diagonal then holds
     what the chosen features leave unexplained of each other one, and is negative for themselves.
@@ -78,9 +78,8 @@ class SWLDA(LinearDecoder):
         return None
 
     def _chosen(self, scatter: Array, products: Array, total: float, n: int) -> list[int]:
-        matrix = np.empty((len(products) + 1,) * 2)  # BLAS works in place only on a contiguous one
-        matrix[:-1, :-1], matrix[-1] = scatter, np.append(products, total)
-        matrix[:, -1] = matrix[-1]
+        matrix = np.block([[scatter, products[:, None]], [products, total]])
+        matrix = np.ascontiguousarray(matrix, float)  # or BLAS would sweep a copy
         floors, chosen, visited = _COLLINEAR * matrix.diagonal(), frozenset[int](), set()
         while chosen not in visited:
             visited.add(chosen)
