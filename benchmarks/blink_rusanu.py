@@ -17,10 +17,10 @@ import yaml
 from shared import DATA, ROOT, show
 
 from p300flow.files.tsv import read_tsv, write_tsv
+from p300flow.neurosky.mixtures import FIFTY
 from p300flow.neurosky.simulation import N_WINDOWS, cued_signal, stream
 from p300flow.neurosky.thinkgear import RATE
 from p300flow.study.presets import preset_text
-from p300flow.study.settings.mixtures import FIFTY
 
 HEIGHT = 400  # counts: the weakest of usual blinks
 BEST_NETWORK = {"hidden": 20, "activation": "tanh", "output": "softmax", "cost": "cross_entropy"}

@@ -13,9 +13,9 @@ from p300flow.files.storage import write_text
 from p300flow.files.tsv import read_tsv
 from p300flow.neurosky.models.counter import THRESHOLD, candidates, count, find_blinks
 from p300flow.neurosky.readers.read import read_trace
+from p300flow.neurosky.settings import MODELS
 from p300flow.neurosky.simulation import N_WINDOWS, cued_signal
 from p300flow.neurosky.thinkgear import RATE, Parser
-from p300flow.study.settings.blinks import MODELS
 
 
 def times_real_time(data: bytes, size: int) -> str:

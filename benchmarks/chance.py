@@ -13,11 +13,11 @@ from statistics import fmean
 from shared import show
 from whole_runs import RUN, akimpech, new_study
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.reporting.results import by, final_rows
 from p300flow.reporting.statistics import mean_interval
 from p300flow.reporting.tables import read_outcome
-from p300flow.study.settings.decisions import DECISIONS
-from p300flow.study.settings.decoders import DECODERS
+from p300flow.spelling.catalogue import DECISIONS
 
 CHANCE = 1 / 36
 SMALL = {"size": 16, "epochs": 1, "batch_size": 40}

@@ -9,7 +9,7 @@ from shared import epochs_of, fractions, show, tested, trainer
 
 from p300flow.decoders.protocols import characters_key
 from p300flow.decoders.wavelets.selection import select_channels
-from p300flow.study.settings.selection import PAPERS_PREPROCESSING, ChannelSelection
+from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING, ChannelSelection
 
 splits = ("train", "test")
 plain = [next(iter(epochs_of("competition2", split).values())) for split in splits]

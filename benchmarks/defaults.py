@@ -14,9 +14,11 @@ import numpy as np
 from shared import DATA, cross_validated, epochs_of, fractions, show, trainer
 
 import p300flow
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.protocols import outer_folds
 from p300flow.decoders.scores import Scores
 from p300flow.decoders.training import score_flashes
+from p300flow.spelling.catalogue import PosteriorSettings, Typing
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import of_language
 from p300flow.spelling.likelihood import Likelihood
@@ -26,8 +28,6 @@ from p300flow.spelling.typing.person import Person
 from p300flow.spelling.typing.phrases import BUILT_IN
 from p300flow.spelling.typing.simulation import METHODS, Simulation
 from p300flow.spelling.typing.typist import text_models
-from p300flow.study.settings.decisions import PosteriorSettings, Typing
-from p300flow.study.settings.decoders import DECODERS
 
 RAW_SETS = ("guger", "competition2", "bci2000")
 SETS = ("akimpech", *RAW_SETS)

@@ -6,7 +6,7 @@ from timeit import repeat
 
 from shared import epochs_of, show, trainer
 
-from p300flow.study.settings.decoders import DECODERS
+from p300flow.decoders.catalogue import DECODERS
 
 DATASETS = ("akimpech", "guger", "competition2")
 

@@ -16,11 +16,11 @@ from typing import Any
 
 from shared import show, simulated_epochs, trainer
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.networks.record import read_networks
+from p300flow.decoders.networks.settings import Msv16Keys
 from p300flow.decoders.training import score_held_out
 from p300flow.recordings.epochs import write_epochs
-from p300flow.study.settings.decoders import DECODERS
-from p300flow.study.settings.networks import Msv16Keys
 from p300flow.workflow.stages.explain import Explainer
 from p300flow.workflow.stages.plots import calibration_plots
 from p300flow.workflow.stages.train_network import train_network

@@ -13,12 +13,12 @@ from p300flow.files.tsv import write_tsv
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
 from p300flow.recordings.load import load
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.reporting.tables import COLUMNS
 from p300flow.spelling.calibration import calibrated_decision, decisions_of
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.measures import Evaluation
 from p300flow.study.methods import calibration_settings, trainer_fields
-from p300flow.study.settings.decisions import DECISIONS
-from p300flow.study.settings.preprocessing import Preprocessing
 from p300flow.study.study import Study, Unit
 
 study = Study([Path("config.yaml")])

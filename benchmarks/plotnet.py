@@ -8,10 +8,10 @@ from statistics import fmean
 
 from shared import epochs_of, fractions, show, trainer
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.training import score_flashes
 from p300flow.spelling.decisions import ScoreAverage
 from p300flow.spelling.measures import Evaluation
-from p300flow.study.settings.decoders import DECODERS
 
 DATASETS = ("akimpech", "guger", "competition2")
 ARGUMENTS = {"plotnet": {"random_state": int(sys.argv[1]) if sys.argv[1:] else 0}, "blda": {}}

@@ -13,9 +13,9 @@ from p300flow.arrays import Array
 from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.decoders.wavelets.features import Fold
 from p300flow.decoders.wavelets.selection import backward_forward, select_channels, wavelet_folds
+from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING, ChannelSelection
 from p300flow.decoders.wavelets.sweep import SweptRidge
 from p300flow.recordings.epochs import Epochs
-from p300flow.study.settings.selection import PAPERS_PREPROCESSING, ChannelSelection
 
 SETTINGS = ChannelSelection()
 N_COMPARED = 20  # channels; refitting all that pass the F-scores takes too long

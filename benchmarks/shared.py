@@ -12,6 +12,7 @@ from typing import Any
 
 import yaml
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.protocols import first_characters, outer_folds
 from p300flow.decoders.scores import Scores
 from p300flow.decoders.training import Trainer, score_flashes
@@ -19,13 +20,12 @@ from p300flow.files.tsv import read_tsv, write_tsv
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
 from p300flow.recordings.labels.label import Hints, Labelled, label
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.readers.detect import read_recording
 from p300flow.recordings.recording import Recording
 from p300flow.recordings.simulation.speller import simulate
 from p300flow.spelling.decisions import ScoreAverage
 from p300flow.spelling.measures import Evaluation
-from p300flow.study.settings.decoders import DECODERS
-from p300flow.study.settings.preprocessing import Preprocessing
 from p300flow.study.sheet import read_sheet
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -16,9 +16,9 @@ from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores, read_scores
 from p300flow.reporting.statistics import share_interval
 from p300flow.spelling.calibration import DECISION, decisions_of
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.decisions import Decision, ScoreAverage, Selection
 from p300flow.spelling.measures import itr
-from p300flow.study.settings.decisions import DECISIONS
 
 PUBLISHED = ("FSZ", "ICE", "JLD", "JSC", "LAC", "PGA")
 THRESHOLDS = 1 - np.geomspace(0.6, 1e-5, 40)

@@ -19,12 +19,12 @@ from p300flow.decoders.scores import read_scores
 from p300flow.paradigm.layout import IDLE_SYMBOL, STANDARD_MATRIX, Layout
 from p300flow.reporting.statistics import difference_interval
 from p300flow.spelling.calibration import DECISION
+from p300flow.spelling.catalogue import Typing
 from p300flow.spelling.language.vocabulary import of_language, read_phrases
 from p300flow.spelling.typing.keyboards import Keyboard, PredictiveKeyboard, with_keys
 from p300flow.spelling.typing.phrases import BUILT_IN
 from p300flow.spelling.typing.simulation import METHODS, Simulation, Tally
 from p300flow.spelling.typing.typist import Typist, text_models
-from p300flow.study.settings.decisions import Typing
 from p300flow.workflow.stages.simulate_typing import simulation_of
 
 RESULTS = ROOT / "build" / "typing" / "results" / "akimpech"

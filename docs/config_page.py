@@ -9,10 +9,10 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from p300flow.decoders.catalogue import DECODERS, DecoderSettings
+from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.study.settings.config import Config
-from p300flow.study.settings.decoders import DECODERS, DecoderSettings
-from p300flow.study.settings.preprocessing import Preprocessing
-from p300flow.study.settings.selection import PAPERS_PREPROCESSING
 
 PAGE = Path(__file__).with_name("config.md")
 OPENING = """\

@@ -14,14 +14,14 @@ from p300flow.recordings.epochs import Epochs, concatenate
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.load import load as load_recording
+from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.recordings.reading import DESIGNS
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.speller import Spelled, Speller, load_speller, save_speller, spell_recording
 from p300flow.study.config import checked_config
 from p300flow.study.methods import SELECTION, preprocessing_of
 from p300flow.study.settings.config import Config
 from p300flow.study.settings.datasets import READING_KEYS
-from p300flow.study.settings.preprocessing import Preprocessing
-from p300flow.study.settings.reading import DESIGNS
 from p300flow.study.sheet import selection
 
 AnyPath = str | PathLike[str]

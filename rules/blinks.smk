@@ -1,5 +1,5 @@
 from p300flow.neurosky.outcomes import COLUMNS as BLINK_COLUMNS
-from p300flow.neurosky.sheet import BLINK_UNIT
+from p300flow.study.blinks import BLINK_UNIT
 from p300flow.workflow.plan.blinks import BlinkPlan
 
 blink_plan = BlinkPlan.load(plan.study)

@@ -13,8 +13,8 @@ from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import concatenate
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.labels.label import label
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.readers.detect import read_recording
-from p300flow.study.settings.preprocessing import Preprocessing
 
 MATRIX = ["ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_"]
 STANDARD = Layout.matrix(MATRIX)

@@ -51,8 +51,8 @@ def test_demo_is_valid_and_simulated():
 
 
 # Each may import only those before it.
-LAYERS = """arrays errors files paradigm study recordings decoders spelling neurosky reporting
-workflow api live cli __main__ __init__"""
+LAYERS = """arrays errors cautions settings files paradigm recordings decoders spelling evaluation
+neurosky study reporting workflow api live cli __main__ __init__"""
 
 
 def test_imports_follow_the_data():

@@ -26,8 +26,8 @@ from p300flow.neurosky.labels import COUNTS, class_name, labels_beside
 from p300flow.neurosky.models.counter import THRESHOLD
 from p300flow.neurosky.models.model import COUNTER, BlinkModel
 from p300flow.neurosky.readers.trace import THINKGEAR_UNIT
+from p300flow.neurosky.settings import WINDOW_S
 from p300flow.neurosky.thinkgear import RATE
-from p300flow.study.settings.blinks import WINDOW_S
 from p300flow.study.sheet import add_row
 
 _CUED_S = 80

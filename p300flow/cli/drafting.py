@@ -13,8 +13,8 @@ from p300flow.cli.naming import Owner, owners
 from p300flow.errors import InputError
 from p300flow.neurosky.readers.read import read_trace
 from p300flow.recordings.readers.signatures import format_of, recording_file
+from p300flow.recordings.reading import Reading
 from p300flow.study.settings.public import PUBLIC_SETS
-from p300flow.study.settings.reading import Reading
 
 COLUMNS = ("subject", "condition", "split", "path", "text", "characters")
 BLINK_COLUMNS = ("subject", "condition", "split", "path", "label", "labels")

@@ -13,10 +13,10 @@ from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
 from p300flow.recordings.markers.events import as_yaml
 from p300flow.recordings.markers.names import listing
+from p300flow.recordings.reading import Reading
 from p300flow.study.presets import preset_text
 from p300flow.study.public import LocalCopy
 from p300flow.study.settings.public import PUBLIC_SETS
-from p300flow.study.settings.reading import Reading
 
 _SHEET, _BLINK_SHEET = "recordings.tsv", "blinks.tsv"
 _MOST_SHOWN = 12

@@ -21,8 +21,8 @@ from p300flow.recordings.markers.names import listing, marker_counts
 from p300flow.recordings.markers.sources import as_meant
 from p300flow.recordings.readers.detect import open_recording, with_events
 from p300flow.recordings.readers.signatures import format_of, sidecar
+from p300flow.recordings.reading import Markers, Reading
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.reading import Markers, Reading
 
 Facts = dict[str, Any]
 _KEY_WIDTH = 18
@@ -156,8 +156,8 @@ def _plot(
     picture: Path, file: Path, facts: Facts, recording: Recording, labelled: Labelled | None
 ) -> None:
     from p300flow.recordings.cutting import cut_epochs
+    from p300flow.recordings.preprocessing import Preprocessing
     from p300flow.reporting.figures.inspection import draw_inspection
-    from p300flow.study.settings.preprocessing import Preprocessing
 
     title = file.name
     if draft := facts.get("draft_mapping"):

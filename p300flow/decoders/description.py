@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
-from p300flow.study.settings.decoders import DECODERS
+from p300flow.decoders.catalogue import DECODERS
 
 # The papers that the product implements, which decisions and selection cite too.
 PAPERS = {

@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.files.storage import Format, atomic
 from p300flow.recordings.epochs import Features
-from p300flow.study.settings.decoders import DECODERS
 
 MODEL = Format("model", 2)
 MODEL_FILE = "decoder.npz"

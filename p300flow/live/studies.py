@@ -11,10 +11,10 @@ from p300flow.errors import InputError
 from p300flow.files.storage import write_text
 from p300flow.live.stream.recorder import dated
 from p300flow.paradigm.layout import STANDARD_MATRIX, Layout
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.study.config import checked_config, load_config
 from p300flow.study.methods import language_of, preprocessing_of
 from p300flow.study.settings.config import Config
-from p300flow.study.settings.preprocessing import Preprocessing
 from p300flow.study.sheet import add_row, users_path
 from p300flow.study.study import Unit, folder_name
 

@@ -10,7 +10,7 @@ from scipy.signal import butter, periodogram, sosfiltfilt
 from p300flow.arrays import Array
 from p300flow.files.parquet import read_columns, write_parquet
 from p300flow.files.storage import Format
-from p300flow.study.settings.mixtures import BANDS_HZ
+from p300flow.neurosky.mixtures import BANDS_HZ
 
 FORMAT = Format("blink-features", 1)
 _ORDER = 4

@@ -46,6 +46,7 @@ class Character:
     tie_key: int  # seeds the draw among tied cells
     repetition_flashes: float | None = None  # in one repetition, where the layout has no levels
     left_out: bool = False  # of calibration, at the user's wish. It is scored like any other
+    session: str = ""  # as the sheet names it
 
 
 def new_flashes(count: int, layout: Layout) -> Array:

@@ -12,8 +12,8 @@ from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
 from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.preprocessing import Control, Preprocessing
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.preprocessing import Control, Preprocessing
 
 _WIDE = Preprocessing(band_hz=(0.1, 30), window_s=(0, 1), decimation=1)
 _SIMULATED_HEIGHT, _SIMULATED_WIDTH_S = 0.5, 0.06  # the height in standard deviations

@@ -18,8 +18,8 @@ from p300flow.recordings.epochs import Epochs, Features
 from p300flow.recordings.filtering import Filter, margin
 from p300flow.recordings.judge import with_named
 from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.preprocessing import Preprocessing
 
 logger = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
-from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.recordings.preprocessing import Preprocessing
 
 _NOTCH_QUALITY = 30.0
 _PADDING_S = 2.0

@@ -9,8 +9,8 @@ from p300flow.paradigm.layout import Layout
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.labels.label import Labelled, label
 from p300flow.recordings.readers.detect import read_recording
+from p300flow.recordings.reading import DESIGNS, Reading
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.reading import DESIGNS, Reading
 
 
 def load(

@@ -7,8 +7,8 @@ from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.dropouts import Dropouts
 from p300flow.recordings.giveaways import giveaways
 from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.recording import Fault, Recording, Verdict
-from p300flow.study.settings.preprocessing import Preprocessing
 
 _VALUES_AT_ONCE = 2**22
 

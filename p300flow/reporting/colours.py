@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from colorsys import hls_to_rgb
 
-from p300flow.study.settings.decisions import DECISIONS
+from p300flow.spelling.catalogue import DECISIONS
 
 Colours = Mapping[str, str]  # by decoder, in the order of the config
 

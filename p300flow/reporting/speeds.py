@@ -9,7 +9,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.reporting.results import METHOD, Group, Row, by, known
 from p300flow.reporting.statistics import difference_interval
-from p300flow.study.settings.decisions import DECISIONS
+from p300flow.spelling.catalogue import DECISIONS
 
 _EQUAL = 1e-7
 OTHER_PRIOR = "only one of them has a language prior"

@@ -10,9 +10,9 @@ from p300flow.recordings.channels import channel_key
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, Features
 from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.sampling import interpolation, wanted_times
-from p300flow.study.settings.preprocessing import Preprocessing
 
 
 def _channels(recording: Recording, model: Model) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from p300flow.decoders.scores import Scores
 from p300flow.files.storage import Format
 from p300flow.paradigm.layout import Layout
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.decisions import Decision
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import (
@@ -20,7 +21,6 @@ from p300flow.spelling.language.vocabulary import (
     of_text,
     read_phrases,
 )
-from p300flow.study.settings.decisions import DECISIONS
 
 DECISION = Format("decision", 2)
 _MOST_PHRASES = 10_000

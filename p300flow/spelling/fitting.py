@@ -13,10 +13,10 @@ from p300flow.decoders.wavelets.selection import select_channels
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 from p300flow.spelling.calibration import calibrated_decision
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.speller import Speller
 from p300flow.study.methods import calibration_settings, language_of, selects, trainer_fields
 from p300flow.study.settings.config import Config
-from p300flow.study.settings.decisions import DECISIONS
 
 
 def fit_speller(

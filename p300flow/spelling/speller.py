@@ -16,10 +16,10 @@ from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.adapting import epochs_for
 from p300flow.spelling.calibration import DECISION, decisions_of, write_decision
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import Decision
 from p300flow.spelling.posterior import PosteriorStop
-from p300flow.study.settings.decisions import DECISIONS
 
 _FITTED = [name for name, entry in DECISIONS.items() if entry.calibrator]
 

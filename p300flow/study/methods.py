@@ -4,21 +4,17 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING
 from p300flow.errors import InputError
 from p300flow.files.storage import sha256
+from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.spelling.catalogue import DECISIONS, NEEDS_EXTRA
 from p300flow.study.settings.config import Config
-from p300flow.study.settings.decisions import DECISIONS
-from p300flow.study.settings.decoders import DECODERS
-from p300flow.study.settings.preprocessing import Preprocessing
-from p300flow.study.settings.selection import PAPERS_PREPROCESSING
 from p300flow.study.sheet import users_path
 
 LANGUAGES = "ca cs da de el en es fi fr hu id is it lt lv nb nl pl pt ro ru sk sl sv tr uk"
 SELECTION = "selection"  # stands for a decoder's name where channel selection asks for epochs
-NEEDS_EXTRA = (
-    "`language_model` needs PyTorch and Transformers. Install them with "
-    "`pip install 'p300flow[language]'`, or remove that key."
-)
 
 
 def language_of(config: Config, base: Path) -> str | Path | None:

@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.errors import InputError, located
 from p300flow.study.config import load_config
 from p300flow.study.methods import SELECTION, language_of, preprocessing_of, selects
 from p300flow.study.public import public_rows
 from p300flow.study.settings.datasets import Dataset
-from p300flow.study.settings.decoders import DECODERS
 from p300flow.study.sheet import DEFAULT_CONDITION, SPLITS, SheetRow, read_sheet, users_path
 
 RESULTS = "results"

@@ -13,6 +13,7 @@ from builders import epochs_of, make_run, write_bci2000
 from planted import planted
 from studies import StudyFolder
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.networks.record import ARCHITECTURES
 from p300flow.decoders.protocols import read_selections
@@ -23,10 +24,9 @@ from p300flow.recordings.epochs import read_epochs, write_epochs
 from p300flow.recordings.twins import twin_warnings
 from p300flow.reporting.tables import read_outcome
 from p300flow.spelling.calibration import calibrated_decision, fits_of
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.study.methods import calibration_settings, trainer_fields
 from p300flow.study.settings.config import Config
-from p300flow.study.settings.decisions import DECISIONS
-from p300flow.study.settings.decoders import DECODERS
 from p300flow.workflow.stages import decode, plots, pool, select
 from p300flow.workflow.stages.check import check
 

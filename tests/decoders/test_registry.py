@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from planted import planted
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.description import describe
 from p300flow.decoders.linear.blda import BLDA
 from p300flow.decoders.model import load_model, save_model
 from p300flow.errors import InputError
-from p300flow.study.settings.decoders import DECODERS
 
 
 def test_each_describes_itself_and_one_key_is_one_source():

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from builders import epochs_of, make_run, write_bci2000
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.discriminants import Moments
 from p300flow.decoders.protocols import outer_folds
 from p300flow.decoders.scores import read_scores, score_averages, write_averages, write_scores
 from p300flow.decoders.training import Trainer, score_flashes, score_held_out
 from p300flow.errors import InputError
 from p300flow.spelling.decisions import EpochAverage, ScoreAverage
-from p300flow.study.settings.decoders import DECODERS
 
 BLDA = Trainer("blda", "p300flow.decoders.linear.blda:BLDA", {})
 

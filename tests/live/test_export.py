@@ -9,7 +9,7 @@ from p300flow.live.bci2000.chain import Chain, selected_text
 from p300flow.recordings.load import load
 from p300flow.recordings.readers import bci2000
 from p300flow.recordings.readers.bci2000_header import read_header
-from p300flow.study.settings.reading import Reading
+from p300flow.recordings.reading import Reading
 
 
 def trained(folder, path, decoder="blda", **preprocessing):

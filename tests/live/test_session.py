@@ -21,8 +21,8 @@ from p300flow.live.stream.channels import Channels
 from p300flow.live.stream.stream import Stream
 from p300flow.live.studies import Destination
 from p300flow.paradigm.layout import IDLE
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.spelling.typing.typist import make_typist
-from p300flow.study.settings.preprocessing import Preprocessing
 from p300flow.study.sheet import read_sheet
 from p300flow.study.study import Study
 

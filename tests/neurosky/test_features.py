@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from p300flow.neurosky.features import features, fft_peak, in_time, spectral, statistics
-from p300flow.study.settings.mixtures import FIFTY, columns_of
+from p300flow.neurosky.mixtures import FIFTY, columns_of
 
 TIMES = np.arange(1024) / 512
 

@@ -14,8 +14,8 @@ from sklearn.metrics import roc_auc_score
 from p300flow.recordings.epochs import concatenate, conform, read_epochs
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.readers.detect import open_recording, read_recording
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.survey import survey
-from p300flow.study.settings.reading import Reading
 from p300flow.workflow.stages.epoch import epoch
 
 RUN, NOISE = make_run(), make_run("NOISY_", 8, height=0)

@@ -66,6 +66,30 @@ STUDIES = {
         "decoder_settings": {"msv16": TINY, "plotnet": {"epochs": 2}},
         "report": False,
     },
+    "typing": {
+        "datasets": {
+            "lab": {"recordings": "sheet.tsv"},
+            "board": {
+                "simulate": {
+                    "subjects": {"e": 12},
+                    "train_text": "FI\u2205VE5",
+                    "test_text": "T\u2205O",
+                    "repetitions": 3,
+                    "design": "checkerboard",
+                }
+            },
+        },
+        "decoders": ["auto", "shrinkage_lda"],
+        "decisions": ["dv_avg", "osbf_stop"],
+        "decision_settings": {"posterior_stop": {"threshold": "fastest"}},
+        "preprocessing": {"causal": True},
+        "language": "phrases.txt",
+        "own_phrases": "phrases.txt",
+        "idle": True,
+        "typing": {"phrases": "phrases.txt", "n_phrases": 1},
+        "folds": 2,
+        "report": False,
+    },
 }
 
 

@@ -24,7 +24,7 @@ from p300flow.reporting.page.blocks import Pictures
 from p300flow.reporting.page.render import sources
 from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import Group
-from p300flow.study.settings.decisions import DECISIONS
+from p300flow.spelling.catalogue import DECISIONS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, in linear RGB.
 SIGHT = {

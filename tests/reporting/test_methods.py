@@ -5,11 +5,11 @@ import re
 import pytest
 
 from p300flow.paradigm.layout import IDLE
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.reporting.columns import COLUMNS
 from p300flow.reporting.sections.methods import methods_text
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.study.settings.config import Config
-from p300flow.study.settings.decisions import DECISIONS
-from p300flow.study.settings.preprocessing import Preprocessing
 
 FILTERED = {"ready_cut": False, "band_hz": [0.1, 12], "notch_hz": None}
 

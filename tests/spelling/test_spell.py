@@ -12,9 +12,9 @@ from scipy.signal import resample_poly
 import p300flow
 from p300flow import InputError
 from p300flow.spelling.adapting import epochs_for
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import ScoreAverage
-from p300flow.study.settings.decisions import DECISIONS
 
 GAINS = np.array([1, -1, 0.2])  # so that the order of the channels matters
 

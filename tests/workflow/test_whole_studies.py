@@ -6,7 +6,7 @@ import pytest
 from builders import make_run, write_bci2000
 from studies import StudyFolder
 
-from p300flow.study.settings.decisions import DECISIONS
+from p300flow.spelling.catalogue import DECISIONS
 
 LINEAR = ["blda", "svm_l1", "svm_l2", "msvm", "swlda"]
 

@@ -18,9 +18,9 @@ from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.model import Model
 from p300flow.decoders.networks.record import table_rows
+from p300flow.decoders.networks.settings import PlotNetKeys
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
-from p300flow.study.settings.networks import PlotNetKeys
 
 _FLAT = 1e-7  # of a channel's own offset: what float32 rounding leaves of a constant
 _SD_PER_MAD = 1.4826

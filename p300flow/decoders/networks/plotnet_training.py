@@ -10,8 +10,8 @@ from p300flow.decoders.discriminants import Moments, matrix_power
 from p300flow.decoders.linear.structured import Statistics
 from p300flow.decoders.networks.backend import keras, start, tf
 from p300flow.decoders.networks.plotnet import branches
+from p300flow.decoders.networks.settings import PlotNetKeys
 from p300flow.errors import InputError
-from p300flow.study.settings.networks import PlotNetKeys
 
 logger = logging.getLogger(__name__)
 

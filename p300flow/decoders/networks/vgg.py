@@ -15,9 +15,9 @@ from p300flow.arrays import Array
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.networks.backend import keras, start, tf
 from p300flow.decoders.networks.record import ARCHITECTURES, KERNEL
+from p300flow.decoders.networks.settings import PaperNetworkKeys
 from p300flow.errors import InputError
 from p300flow.files.storage import atomic
-from p300flow.study.settings.networks import PaperNetworkKeys
 
 logger = logging.getLogger(__name__)
 

@@ -16,13 +16,13 @@ from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import PAPERS, Description
 from p300flow.decoders.model import FAILED
 from p300flow.decoders.networks.record import ARCHITECTURES, Record, table_rows
+from p300flow.decoders.networks.settings import PaperNetworkKeys
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.model import AverageModel
 from p300flow.decoders.plots.reference import REFERENCES, referenced
 from p300flow.errors import InputError
 from p300flow.files.storage import atomic, sha256
 from p300flow.recordings.epochs import Epochs
-from p300flow.study.settings.networks import PaperNetworkKeys
 
 if TYPE_CHECKING:
     from p300flow.decoders.networks.vgg import Scorer

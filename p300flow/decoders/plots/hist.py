@@ -12,6 +12,7 @@ from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.model import FAILED
+from p300flow.decoders.networks.settings import HistKeys
 from p300flow.decoders.plots.averages import (
     characters_to_learn_from,
     clean_averages,
@@ -23,7 +24,6 @@ from p300flow.decoders.plots.model import AverageModel
 from p300flow.decoders.plots.reference import REFERENCES, chosen_reference, referenced
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
-from p300flow.study.settings.networks import HistKeys
 
 _CELLS, _ORIENTATIONS, _CAP = 4, 8, 0.2
 _CHUNK = 1024  # plots drawn at a time

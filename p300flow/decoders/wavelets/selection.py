@@ -14,11 +14,11 @@ from p300flow.decoders.wavelets.features import (
     validation_folds,
     wavelet_basis,
 )
+from p300flow.decoders.wavelets.settings import ChannelSelection
 from p300flow.decoders.wavelets.sweep import SweptRidge
 from p300flow.errors import InputError
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.epochs import Epochs
-from p300flow.study.settings.selection import ChannelSelection
 
 _CORRELATION_SAMPLES = 200_000
 

@@ -13,12 +13,12 @@ from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.filtering import Filter
 from p300flow.recordings.load import load
+from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.readers import bci2000
 from p300flow.recordings.readers.bci2000_header import Header, read_header
+from p300flow.recordings.reading import Reading
 from p300flow.spelling.adapting import epochs_for
 from p300flow.spelling.sampling import Sampling
-from p300flow.study.settings.preprocessing import Preprocessing
-from p300flow.study.settings.reading import Reading
 
 Parameters = dict[str, tuple[str, str]]  # name: (type, values as written), as in a Header
 

@@ -11,7 +11,7 @@ from p300flow.paradigm.layout import Layout
 from p300flow.recordings.judge import with_named
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.load import load
-from p300flow.study.settings.reading import DESIGNS, Markers
+from p300flow.recordings.reading import DESIGNS, Markers
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from p300flow.live.stream.stream import Placed
 from p300flow.recordings.markers.events import with_flashes
 from p300flow.recordings.markers.guess import guess
 from p300flow.recordings.markers.names import expanded, key
+from p300flow.recordings.reading import Markers
 from p300flow.recordings.recording import MARK, Recording
-from p300flow.study.settings.reading import Markers
 
 _RECENT, _NAMES = 100, 1000  # the markers that are kept, and the older ones of other names
 _PATIENCE, _MOST_HELD = 300, 3000  # markers with no flash: before saying so, and kept

@@ -18,7 +18,7 @@ from p300flow.paradigm.layout import IDLE, Layout
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.labels.design import Hints
-from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.recordings.preprocessing import Preprocessing
 
 _AFTER_S = 1.0  # of signal after a character's last flash, at least
 

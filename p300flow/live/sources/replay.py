@@ -18,8 +18,8 @@ from p300flow.live.sources.source import (
     Source,
 )
 from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.reading import Markers
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.reading import Markers
 
 _STIMULUS = "stimulus"
 _CHUNK_S = 0.04

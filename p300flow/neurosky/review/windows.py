@@ -19,8 +19,8 @@ from p300flow.neurosky.labels import (
 )
 from p300flow.neurosky.models.counter import THRESHOLD, candidates
 from p300flow.neurosky.readers.trace import Trace
+from p300flow.neurosky.settings import WINDOW_S
 from p300flow.neurosky.windows import OK, QUALITIES, check_labels, cut, even_starts
-from p300flow.study.settings.blinks import WINDOW_S
 
 _WINDOWS_FOR_SCALE = 100
 

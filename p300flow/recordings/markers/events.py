@@ -20,8 +20,8 @@ from p300flow.recordings.markers.names import (
     source_named,
 )
 from p300flow.recordings.markers.sources import as_meant, character_starts
+from p300flow.recordings.reading import Markers
 from p300flow.recordings.recording import MARK, Recording, new_events
-from p300flow.study.settings.reading import Markers
 
 AFTER_THE_END = "after the last sample"
 Name = tuple[str, str]  # source and key

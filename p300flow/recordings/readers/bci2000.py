@@ -11,8 +11,8 @@ from p300flow.recordings.readers.bci2000_header import PLAIN, Header, quantity, 
 from p300flow.recordings.readers.bci2000_tasks import as_run
 from p300flow.recordings.readers.claims import COPY_AGAIN, refuse_oversize
 from p300flow.recordings.readers.states import ends_while_flashing, events_from_states
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, numbered_channels
-from p300flow.study.settings.reading import Reading
 
 _HERTZ = {"": 1.0, "Hz": 1.0, "kHz": 1e3}
 _MICROVOLTS = {"": 1.0, "muV": 1.0, "uV": 1.0, "µV": 1.0, "nV": 1e-3, "mV": 1e3, "V": 1e6}

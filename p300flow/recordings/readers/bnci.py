@@ -7,8 +7,8 @@ from p300flow.errors import InputError
 from p300flow.paradigm.layout import STANDARD_MATRIX, UNKNOWN, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate, texts
 from p300flow.recordings.readers.states import events_from_states, joined_runs, refuse_fractions
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, new_events, numbered_channels
-from p300flow.study.settings.reading import Reading
 
 GUGER_RUNS = ("train", "test")
 _GUGER_CHANNELS = ("Fz", "Cz", "P3", "Pz", "P4", "PO7", "Oz", "PO8")

@@ -10,8 +10,8 @@ from p300flow.errors import InputError
 from p300flow.paradigm.layout import IDLE_SYMBOL, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate
 from p300flow.recordings.readers.states import ends_while_flashing, events_from_states, joined_runs
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, numbered_channels
-from p300flow.study.settings.reading import Reading
 
 _RATE = 240.0
 _CHANNELS = (

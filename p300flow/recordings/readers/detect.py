@@ -20,9 +20,9 @@ from p300flow.recordings.readers.bids import channel_types
 from p300flow.recordings.readers.claims import refuse_oversize
 from p300flow.recordings.readers.devices import NO_HEADER
 from p300flow.recordings.readers.signatures import first_bytes, reader_of, recording_file
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording
 from p300flow.recordings.signals import microvolts, names_electrode
-from p300flow.study.settings.reading import Reading
 
 _OTHER_FILES = {
     b"version https://git-lfs": "a Git LFS pointer, not the recording. Run `git lfs pull`",

@@ -5,9 +5,9 @@ import numpy as np
 from p300flow.errors import InputError
 from p300flow.recordings.readers.matlab_file import Struct, numbers, stated_rate
 from p300flow.recordings.readers.states import refuse_fractions
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, numbered_channels
 from p300flow.recordings.timeline import Timeline
-from p300flow.study.settings.reading import Reading
 
 GTEC_VARIABLES = {"y", "trig"}
 _CLASSES = {"1": "target", "-1": "nontarget"}

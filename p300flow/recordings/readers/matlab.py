@@ -8,8 +8,8 @@ from p300flow.recordings.readers.bnci import GUGER_RUNS, read_guger, read_runs
 from p300flow.recordings.readers.competition import read_competition
 from p300flow.recordings.readers.gtec import GTEC_VARIABLES, read_gtec
 from p300flow.recordings.readers.matlab_file import Struct, read_variables
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.reading import Reading
 
 _OF_EEGLAB = {"EEG", "ALLEEG", "nbchan"}
 

@@ -33,10 +33,10 @@ from p300flow.recordings.readers.mne_epochs import (
     types_of,
 )
 from p300flow.recordings.readers.signatures import first_bytes, format_of
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, Verdict
 from p300flow.recordings.signals import microvolts, names_electrode
 from p300flow.recordings.timeline import Timeline
-from p300flow.study.settings.reading import Reading
 
 _CHECKS = {
     "edf": check_edf,

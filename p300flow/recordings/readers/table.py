@@ -18,10 +18,10 @@ from p300flow.recordings.readers.bids import event_marks
 from p300flow.recordings.readers.claims import refuse_oversize
 from p300flow.recordings.readers.devices import described
 from p300flow.recordings.readers.signatures import bcipy_triggers, format_of
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording
 from p300flow.recordings.signals import microvolts, names_electrode, names_other, names_trigger
 from p300flow.recordings.timeline import Timeline
-from p300flow.study.settings.reading import Reading
 
 _UNIT = re.compile(r"(.+?)[\s_]*[(\[_](\w{1,10})[)\]]?")
 _CLOCK = re.compile(rf"(lsl|original)?({TIME.pattern})|time\d+hz|timens")

@@ -13,10 +13,10 @@ from p300flow.errors import InputError
 from p300flow.files.limits import CHANNELS, HEADER_BYTES, refuse_beyond
 from p300flow.recordings.readers.bids import event_marks
 from p300flow.recordings.readers.claims import damaged, refuse_overclaim, refuse_oversize
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, numbered_channels
 from p300flow.recordings.signals import microvolts, names_trigger
 from p300flow.recordings.timeline import Timeline
-from p300flow.study.settings.reading import Reading
 
 Stream = dict[str, Any]
 

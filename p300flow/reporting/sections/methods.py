@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.description import describe
 from p300flow.reporting.results import Row, Tables, by, known
 from p300flow.reporting.sections.citations import Citations
 from p300flow.reporting.sections.recordings import MOST_NAMES, dataset_sentences, ran, who
 from p300flow.reporting.statistics import LEVEL
 from p300flow.reporting.wording import listed
-from p300flow.study.settings.decisions import DECISIONS
-from p300flow.study.settings.decoders import DECODERS
+from p300flow.spelling.catalogue import DECISIONS
 
 _BLINK_MODELS = {
     "mlp": "a neural network with one hidden layer",

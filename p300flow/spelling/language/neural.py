@@ -17,8 +17,8 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.errors import InputError
+from p300flow.spelling.catalogue import NEEDS_EXTRA
 from p300flow.spelling.language.vocabulary import Folding
-from p300flow.study.methods import NEEDS_EXTRA
 
 _Tokens = tuple[int, ...]
 _CONTEXT = 48  # tokens

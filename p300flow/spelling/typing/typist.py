@@ -13,6 +13,7 @@ from p300flow.files.storage import write_text
 from p300flow.files.text import read_text
 from p300flow.paradigm.layout import IDLE, IDLE_SYMBOL, UNKNOWN, Layout
 from p300flow.paradigm.schedule import Character
+from p300flow.spelling.catalogue import Typing
 from p300flow.spelling.language.text_model import TextModel
 from p300flow.spelling.language.vocabulary import read_phrases
 from p300flow.spelling.likelihood import lag_terms
@@ -26,7 +27,6 @@ from p300flow.spelling.typing.keyboards import (
     has_letters,
     with_keys,
 )
-from p300flow.study.settings.decisions import Typing
 
 
 @dataclass(frozen=True)

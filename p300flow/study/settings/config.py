@@ -14,15 +14,15 @@ from pydantic import (
     model_validator,
 )
 
-from p300flow.study.settings.base import Settings
-from p300flow.study.settings.blinks import BlinkKeys
+from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.networks.settings import NetworkKeys
+from p300flow.decoders.wavelets.settings import ChannelSelection
+from p300flow.neurosky.settings import BlinkKeys
+from p300flow.recordings.preprocessing import Control, Preprocessing
+from p300flow.settings import Settings
+from p300flow.spelling.catalogue import DECISIONS, Typing
 from p300flow.study.settings.datasets import Dataset
-from p300flow.study.settings.decisions import DECISIONS, Typing
-from p300flow.study.settings.decoders import DECODERS
-from p300flow.study.settings.networks import NetworkKeys
-from p300flow.study.settings.preprocessing import Control, Preprocessing
 from p300flow.study.settings.report import ReportKeys
-from p300flow.study.settings.selection import ChannelSelection
 
 
 def suggestion(word: str, known: Collection[str]) -> str:

@@ -9,10 +9,10 @@ from pydantic import (
     model_validator,
 )
 
-from p300flow.study.settings.base import Settings
-from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.recordings.reading import Reading
+from p300flow.settings import Settings
 from p300flow.study.settings.public import PUBLIC_SETS
-from p300flow.study.settings.reading import Reading
 
 READING_KEYS = set(Reading.model_fields)
 _SIMULATED_TEXT = "^[A-Z1-9_\u2205]+$"

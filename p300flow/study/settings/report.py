@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from p300flow.study.settings.base import Settings
+from p300flow.settings import Settings
 
 
 class Method(Settings):

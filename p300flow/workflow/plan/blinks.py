@@ -5,9 +5,9 @@ from math import prod
 from typing import Any
 
 from p300flow.errors import InputError
-from p300flow.neurosky.sheet import BLINK_UNIT, BlinkUnit, blink_units
-from p300flow.study.settings.blinks import BlinkDataset
-from p300flow.study.settings.mixtures import columns_of
+from p300flow.neurosky.mixtures import columns_of
+from p300flow.neurosky.settings import BlinkDataset
+from p300flow.study.blinks import BLINK_UNIT, BlinkUnit, blink_units
 from p300flow.study.study import Study, folder_name
 from p300flow.workflow.plan.changes import checksums
 from p300flow.workflow.plan.resources import size_mb

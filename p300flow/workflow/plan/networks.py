@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.networks.record import ARCHITECTURES
 from p300flow.decoders.plots.header import PLOTS
 from p300flow.study.methods import selects
-from p300flow.study.settings.decoders import DECODERS
 from p300flow.study.study import Study, Unit, folder_name, short_hash
 
 Wildcards = Any

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from p300flow.files.storage import sha256
-from p300flow.neurosky.sheet import BLINK_UNIT
-from p300flow.study.settings.blinks import BlinkKeys
+from p300flow.neurosky.settings import BlinkKeys
+from p300flow.study.blinks import BLINK_UNIT
 from p300flow.study.settings.report import ReportKeys
 from p300flow.study.sheet import find_file
 from p300flow.study.study import Unit

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from p300flow.study.settings.decoders import DECODERS
+from p300flow.decoders.catalogue import DECODERS
 
 # Each script's group. Channel selection, pools and networks lie between the groups.
 GROUPED = {

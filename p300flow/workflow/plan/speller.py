@@ -8,8 +8,8 @@ from functools import cache, cached_property
 from typing import Any
 
 from p300flow.errors import InputError
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.study.methods import calibration_settings, calibrator_arguments
-from p300flow.study.settings.decisions import DECISIONS
 from p300flow.study.study import Study
 from p300flow.workflow.plan.changes import stage_code
 from p300flow.workflow.plan.epochs import EpochPlan

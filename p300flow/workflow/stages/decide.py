@@ -10,9 +10,9 @@ from p300flow.decoders.scores import read_scores
 from p300flow.paradigm.layout import lacks_levels
 from p300flow.reporting.tables import Tables, write_outcome
 from p300flow.spelling.calibration import DECISION, decisions_of, fits_of
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.measures import Evaluation, Row, channel_rows
 from p300flow.spelling.posterior import PosteriorStop
-from p300flow.study.settings.decisions import DECISIONS
 
 
 def _score_vector_rows(stored: dict[str, Any]) -> list[Row]:

@@ -20,8 +20,8 @@ from p300flow.recordings.epochs import concatenate, write_epochs
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.load import load
+from p300flow.recordings.preprocessing import Control, Preprocessing
 from p300flow.recordings.recording import Recording
-from p300flow.study.settings.preprocessing import Control, Preprocessing
 
 logger = logging.getLogger(__name__)
 

@@ -9,11 +9,11 @@ from p300flow.decoders.protocols import (
     training_sets,
 )
 from p300flow.decoders.wavelets.selection import select_channels
+from p300flow.decoders.wavelets.settings import ChannelSelection
 from p300flow.errors import located
 from p300flow.files.tsv import write_tsv
 from p300flow.recordings.epochs import Epochs, read_epochs
 from p300flow.reporting.tables import Tables, write_outcome
-from p300flow.study.settings.selection import ChannelSelection
 
 
 def _select(epochs: Epochs, settings: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.networks.record import ARCHITECTURES, NETWORKS
+from p300flow.decoders.networks.settings import PaperNetworkKeys
 from p300flow.decoders.networks.vgg import Examples, Scorer, save, train
 from p300flow.decoders.plots.averages import averages_of, characters_to_learn_from, trained_on
 from p300flow.decoders.plots.lines import Canvas
@@ -25,7 +26,6 @@ from p300flow.decoders.training import with_channels
 from p300flow.errors import located
 from p300flow.files.storage import sha256
 from p300flow.recordings.epochs import Epochs, read_epochs
-from p300flow.study.settings.networks import PaperNetworkKeys
 from p300flow.study.study import folder_name
 
 logger = logging.getLogger(__name__)

@@ -11,12 +11,12 @@ from studies import StudyFolder
 
 import p300flow
 from p300flow.cli.main import main
+from p300flow.decoders.catalogue import DECODERS as DECODER_ENTRIES
 from p300flow.decoders.plots.tensors import read_plots
 from p300flow.decoders.scores import read_scores
 from p300flow.recordings.epochs import read_epochs
 from p300flow.spelling.decisions import EpochAverage
 from p300flow.spelling.measures import Evaluation
-from p300flow.study.settings.decoders import DECODERS as DECODER_ENTRIES
 from p300flow.workflow.stages.decode import Calibration, cross_validate
 from p300flow.workflow.stages.train_network import train_network
 

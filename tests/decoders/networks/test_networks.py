@@ -14,13 +14,13 @@ from p300flow.decoders.networks.backend import keras, tf
 from p300flow.decoders.networks.explaining import column_drivers
 from p300flow.decoders.networks.plotnet import PlotNet
 from p300flow.decoders.networks.record import ARCHITECTURES
+from p300flow.decoders.networks.settings import PaperNetworkKeys
 from p300flow.decoders.networks.vgg import Examples, Scorer, as_input, balanced, build, save, train
 from p300flow.decoders.plots.model import vote
 from p300flow.decoders.scores import Scores
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import UNKNOWN
 from p300flow.spelling.decisions import EpochAverage
-from p300flow.study.settings.networks import PaperNetworkKeys
 from p300flow.study.study import Study
 from p300flow.workflow.plan.network_costs import announce_network_costs
 

@@ -9,10 +9,10 @@ from p300flow.decoders.discriminants import Moments, f_scores
 from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.decoders.wavelets.features import Fold, validation_folds, wavelet_basis
 from p300flow.decoders.wavelets.selection import select_channels
+from p300flow.decoders.wavelets.settings import ChannelSelection
 from p300flow.decoders.wavelets.sweep import SweptRidge
 from p300flow.decoders.wavelets.wavelet_blda import WaveletBLDA
 from p300flow.errors import InputError
-from p300flow.study.settings.selection import ChannelSelection
 
 
 def select(epochs, **settings):

@@ -24,10 +24,10 @@ from p300flow.cli.main import main
 from p300flow.neurosky.labels import read_labels
 from p300flow.neurosky.models.model import BlinkModel
 from p300flow.neurosky.readers.read import read_trace
-from p300flow.neurosky.sheet import read_blink_sheet
 from p300flow.neurosky.simulation import cued_signal, stream
 from p300flow.neurosky.thinkgear import packet, parse
 from p300flow.neurosky.windows import OK, Windows, cut
+from p300flow.study.blinks import read_blink_sheet
 from p300flow.workflow.stages.blink_windows import cut_windows
 
 COUNTS = [1, 0, 3, 2, 2, 0, 1, 3]

@@ -15,7 +15,7 @@ from p300flow.neurosky.models.mlp import cost_and_gradient
 from p300flow.neurosky.models.model import Classifier
 from p300flow.neurosky.models.search import Search, assign_folds
 from p300flow.neurosky.scoring import metrics
-from p300flow.study.settings.blinks import BlinkSettings
+from p300flow.neurosky.settings import BlinkSettings
 
 CHOICES = list(
     product(("sigmoid", "tanh", "relu"), ("sigmoid", "softmax"), ("quadratic", "cross_entropy"))

@@ -11,8 +11,8 @@ from p300flow.errors import InputError
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.labels.label import label
 from p300flow.recordings.labels.steps import pair_by_pauses
+from p300flow.recordings.reading import Reading
 from p300flow.recordings.recording import Recording, new_events
-from p300flow.study.settings.reading import Reading
 
 
 def label_run(onsets, codes, flags=-1, text=None, characters=None, **keys):

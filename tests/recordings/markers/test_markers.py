@@ -11,9 +11,9 @@ from p300flow.errors import InputError
 from p300flow.recordings.markers.events import with_flashes
 from p300flow.recordings.markers.guess import guess
 from p300flow.recordings.markers.names import compact, expanded
+from p300flow.recordings.reading import Markers
 from p300flow.recordings.recording import Recording
 from p300flow.recordings.timeline import Timeline
-from p300flow.study.settings.reading import Markers
 
 RUN = make_run("HELLO", rate=128)
 CODES, FLAGS = RUN.code[RUN.onsets], RUN.flag[RUN.onsets]

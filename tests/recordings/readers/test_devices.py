@@ -14,7 +14,7 @@ import p300flow
 from p300flow.errors import InputError
 from p300flow.recordings.readers.detect import open_recording, read_recording
 from p300flow.recordings.readers.signatures import companions
-from p300flow.study.settings.reading import Reading
+from p300flow.recordings.reading import Reading
 from p300flow.study.sheet import find_file
 
 RUN = make_run(n_channels=8, rate=128)

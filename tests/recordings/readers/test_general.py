@@ -18,7 +18,7 @@ from p300flow.errors import InputError
 from p300flow.recordings.load import load
 from p300flow.recordings.readers.detect import open_recording, read_recording
 from p300flow.recordings.readers.signatures import companions
-from p300flow.study.settings.reading import Reading
+from p300flow.recordings.reading import Reading
 
 RUN = make_run()
 MARKERS = offset_markers(RUN)

@@ -9,8 +9,8 @@ import yaml
 
 from p300flow.neurosky.labels import write_labels
 from p300flow.neurosky.outcomes import PREDICTIONS
+from p300flow.neurosky.settings import MODELS
 from p300flow.neurosky.simulation import cued_signal, stream
-from p300flow.study.settings.blinks import MODELS
 from p300flow.study.study import Study
 from p300flow.workflow.plan.blinks import BlinkPlan
 from p300flow.workflow.stages.blink_features import extract

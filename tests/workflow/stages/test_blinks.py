@@ -12,10 +12,10 @@ from p300flow.neurosky.labels import read_labels
 from p300flow.neurosky.models.model import BlinkModel
 from p300flow.neurosky.models.training import Training
 from p300flow.neurosky.outcomes import PREDICTIONS
-from p300flow.neurosky.sheet import blink_units, read_blink_sheet
+from p300flow.neurosky.settings import MODELS, BlinkDataset, BlinkSettings
 from p300flow.neurosky.simulation import simulate, stream
 from p300flow.neurosky.windows import EXCLUDED, OK, Windows
-from p300flow.study.settings.blinks import MODELS, BlinkDataset, BlinkSettings
+from p300flow.study.blinks import blink_units, read_blink_sheet
 from p300flow.workflow.stages.blink_features import extract
 from p300flow.workflow.stages.blink_models import classify_test, cross_validate, fit
 from p300flow.workflow.stages.blink_windows import cut_windows

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
 
-from p300flow.study.settings.base import Settings
+from p300flow.settings import Settings
 
 NETWORK_PREPROCESSING = {"band_hz": (1.0, 20.0), "window_s": (0.0, 0.8), "rate_hz": 64.0}
 HIST_PREPROCESSING = {"band_hz": (0.1, 10), "notch_hz": 50, "window_s": (0, 1), "rate_hz": 16}

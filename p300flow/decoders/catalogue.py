@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from p300flow.study.settings.base import Settings
-from p300flow.study.settings.networks import (
+from p300flow.decoders.networks.settings import (
     HIST_PREPROCESSING,
     NETWORK_PREPROCESSING,
     HistKeys,
@@ -15,8 +14,9 @@ from p300flow.study.settings.networks import (
     PaperNetworkKeys,
     PlotNetKeys,
 )
-from p300flow.study.settings.preprocessing import Preprocessing
-from p300flow.study.settings.selection import PAPERS_PREPROCESSING, WaveletKeys
+from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING, WaveletKeys
+from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.settings import Settings
 
 
 class DecoderSettings(Settings):

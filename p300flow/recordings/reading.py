@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
 from p300flow.files.limits import RATE_HZ
-from p300flow.study.settings.base import Settings
+from p300flow.settings import Settings
 
 DESIGNS = ("matrix", "menu", "groups")
 _SIZE = re.compile(r"\s*(\d{1,2})\s*[xX\u00d7]\s*(\d{1,2})\s*")

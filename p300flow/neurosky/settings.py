@@ -14,8 +14,8 @@ from pydantic import (
     model_validator,
 )
 
-from p300flow.study.settings.base import Settings
-from p300flow.study.settings.mixtures import FEATURES, FIFTY, SIGNALS
+from p300flow.neurosky.mixtures import FEATURES, FIFTY, SIGNALS
+from p300flow.settings import Settings
 
 MODELS = ("mlp", "svm", "logistic", "counter")
 WINDOW_S = 2.0

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-from p300flow.study.settings.base import Settings
+from p300flow.settings import Settings
 
 
 class Preprocessing(Settings):

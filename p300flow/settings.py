@@ -1,4 +1,4 @@
-"""What all parts of the schema share."""
+"""What the settings of all packages share. Together they are the schema of config.yaml."""
 
 from pydantic import BaseModel, ConfigDict
 

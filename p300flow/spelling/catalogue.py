@@ -7,8 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
-from p300flow.study.settings.base import Settings
+from p300flow.settings import Settings
 
+NEEDS_EXTRA = (
+    "`language_model` needs PyTorch and Transformers. Install them with "
+    "`pip install 'p300flow[language]'`, or remove that key."
+)
 Probability = Annotated[float, Field(gt=0, lt=1)]
 _Bound = Annotated[int, Field(ge=-1000, le=1000)]
 

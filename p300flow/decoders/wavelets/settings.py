@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from p300flow.study.settings.base import Settings
-from p300flow.study.settings.preprocessing import Preprocessing
+from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.settings import Settings
 
 PAPERS_PREPROCESSING = {"band_hz": (0.5, 15.0), "window_s": (0.0, 0.7), "decimation": 1}
 
