@@ -1,0 +1,20 @@
+"""Run the script of one rule in this process, with no Snakemake."""
+
+import runpy
+from pathlib import Path
+
+from p300flow.workflow import SHIPPED
+from p300flow.workflow.jobs import Job
+
+
+def as_text(files):
+    return {
+        name: str(paths) if isinstance(paths, str | Path) else [str(path) for path in paths]
+        for name, paths in files.items()
+    }
+
+
+def run_script(name, input, output, **settings):
+    """Bad input raises InputError, as the script raises it."""
+    job = Job(input=as_text(input), output=as_text(output), settings=settings, threads=1)
+    runpy.run_path(str(SHIPPED / "scripts" / f"{name}.py"), {"snakemake": job})
