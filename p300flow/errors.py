@@ -11,11 +11,17 @@ class InputError(ValueError):
     """Bad input. The message names the place, the cause and the fix, and needs no traceback."""
 
 
+class UsersFault(InputError):
+    """A fault in a user's own method. Its cause is the code, and not one of the recordings."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place` in front of any InputError raised inside."""
     try:
         yield
+    except UsersFault:
+        raise  # so that a run shows it once, and not for each subject's file
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
@@ -27,5 +33,9 @@ def counted(number: int, noun: str) -> str:
 
 def disk_message(error: OSError, place: str) -> str:
     """`place` stands for the file, where the error names none."""
-    remedy = "Make room on the disk" if error.errno in NO_ROOM else "Check the path and the disk"
+    remedy = "Check the path and the disk"
+    if error.errno in NO_ROOM:
+        remedy = "Make room on the disk"
+    elif error.errno in (errno.EACCES, errno.EROFS):
+        remedy = "Check the permissions of the path, or work in a copy that you may write to"
     return f"{error.filename or place}: {error.strerror or error}. {remedy}, and run again."

@@ -1,4 +1,4 @@
-"""What a decoder is. Each is one file with a subclass of these, and one line in `DECODERS`.
+"""What a decoder is. Each is one file with a subclass of these, and one line in the catalogue.
 
 Planning, reports and spelling import that file, so it imports scikit-learn, pyRiemann and
 TensorFlow only inside the functions that need them.
@@ -21,7 +21,7 @@ from p300flow.recordings.epochs import Epochs
 
 
 class Decoder(ABC):
-    """Its constructor takes the settings of its registry entry."""
+    """Its constructor takes the settings of its entry."""
 
     @abstractmethod
     def describe(self) -> Description:
@@ -29,7 +29,11 @@ class Decoder(ABC):
 
     @abstractmethod
     def fit_model(self, epochs: Epochs, *aids: Any, **named_aids: Any) -> Model:
-        """Learn from labelled epochs, and return what the workflow stores and scores with."""
+        """Learn from labelled epochs, and return what the workflow stores and scores with.
+
+        It is given those of these aids that it names: `moments`, `fold`, and what `Pooled` and
+        `PaperNetworks` take.
+        """
 
     @property
     def takes_moments(self) -> bool:

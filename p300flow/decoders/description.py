@@ -2,10 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pkgutil import resolve_name
-from typing import Any
-
-from p300flow.decoders.catalogue import DECODERS
 
 # The papers that the product implements, which decisions and selection cite too.
 PAPERS = {
@@ -30,9 +26,3 @@ class Description:
 
     text: str
     sources: Mapping[str, str] = field(default_factory=dict)
-
-
-def describe(decoder: str, settings: Mapping[str, Any]) -> Description:
-    """Of a decoder in the registry, under its `decoder_settings` as plain JSON."""
-    entry = DECODERS[decoder]
-    return resolve_name(entry.estimator)(**entry.arguments_from(settings)).describe()

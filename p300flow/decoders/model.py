@@ -2,35 +2,40 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import asdict, dataclass, fields
-from importlib import import_module
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, ClassVar
 
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.decoders.catalogue import DECODERS
+from p300flow.cautions import read_warnings, stored_warnings
 from p300flow.files.storage import Format, atomic
 from p300flow.recordings.epochs import Features
 
-MODEL = Format("model", 2)
+MODEL = Format("model", 3)
 MODEL_FILE = "decoder.npz"
 FAILED = -np.inf  # the score of an average that has no working model
 
-_kinds: dict[str, type["Model"]] = {}
+# A file names only a kind, and so can never name code to run.
+_KINDS = {
+    "hyperplane": "model:Hyperplane",
+    "left_out": "model:LeftOut",
+    "tangent": "riemannian.xdawn:TangentModel",
+    "hist": "plots.hist:HistModel",
+    "plotnet": "networks.plotnet:PlotNetModel",
+    "plot_networks": "networks.vgg_model:PlotNetworks",
+    "classifier": "classifier:ClassifierModel",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC):
-    """A fitted decoder. A subclass names its `kind`, and has arrays and plain JSON as fields."""
+    """A fitted decoder. A subclass has a `kind` in `_KINDS`, and arrays and JSON as fields."""
 
     kind: ClassVar[str]
     features: Features
     training: dict[str, Any]  # how it was fitted
-
-    def __init_subclass__(cls) -> None:
-        if "kind" in vars(cls) and _kinds.setdefault(cls.kind, cls) is not cls:
-            raise TypeError(f"two models are of the kind {cls.kind}")
 
     @abstractmethod
     def score(self, data: Array, n_averaged: int = 1) -> Array:
@@ -41,8 +46,12 @@ class Model(ABC):
         """The only numbers of repetitions whose averages it scores; None if it scores flashes."""
         return None
 
-    def beside(self, folder: Path) -> "Model":
-        """This model, knowing the folder that holds its other files."""
+    def for_storage(self) -> "Model":
+        """Return this model with all that it has learnt in the fields that are stored."""
+        return self
+
+    def opened(self, path: Path, trust: bool) -> "Model":
+        """Return this model ready to score, once its fields have been read from `path`."""
         return self
 
     def save_others(self, folder: Path) -> None:  # noqa: B027
@@ -51,10 +60,16 @@ class Model(ABC):
 
 def save_model(path: str | Path, model: Model) -> None:
     """Write an NPZ file with no pickle in it, and beside it any other files of the model."""
-    own = {f.name: getattr(model, f.name) for f in fields(model) if f.compare}
-    features = asdict(own.pop("features"))
-    arrays: dict[str, Any] = {k: v for k, v in own.items() if isinstance(v, np.ndarray)}
-    header = {"kind": model.kind, **features} | {k: v for k, v in own.items() if k not in arrays}
+    model = model.for_storage()
+    stored = {field.name: getattr(model, field.name) for field in fields(model) if field.compare}
+    stored["training"] = model.training | stored_warnings(model.training.get("warnings", []))
+    header = {"kind": model.kind, **asdict(stored.pop("features"))}
+    arrays: dict[str, Any] = {}
+    for name, value in stored.items():
+        if isinstance(value, np.ndarray):
+            arrays[name] = value
+        else:
+            header[name] = value
     model.save_others(Path(path).parent)
     with atomic(path) as scratch, scratch.open("wb") as file:
         np.savez(file, header=MODEL.dumps(header), **arrays)
@@ -63,28 +78,24 @@ def save_model(path: str | Path, model: Model) -> None:
 def read_model_header(path: str | Path) -> dict[str, Any]:
     """All of a model but its arrays: `kind`, `training`, and the fields of its `Features`."""
     with MODEL.opening(path), open(path, "rb") as file, np.load(file, allow_pickle=False) as arrays:
-        return MODEL.loads(str(arrays["header"]), path)
+        header = MODEL.loads(str(arrays["header"]), path)
+        header["training"]["warnings"] = read_warnings(header["training"])
+    return header
 
 
-def _kind(header: dict[str, Any]) -> type[Model]:
-    """A file names only a kind, which is looked for in the registry's own modules. It can never
-    name code to run."""
-    for name in sorted(DECODERS, key=lambda name: name != header["training"].get("decoder")):
-        if header["kind"] not in _kinds:
-            import_module(DECODERS[name].estimator.partition(":")[0])
-    return _kinds[header["kind"]]
+def load_model(path: str | Path, trust: bool = False) -> Model:
+    """Open what `save_model` wrote, with this release or an earlier one.
 
-
-def load_model(path: str | Path) -> Model:
-    """Open what `save_model` wrote, with this release or an earlier one."""
+    Args:
+        trust: Run the user's code that the model needs. Without it, such a model is refused.
+    """
     header = read_model_header(path)
     with MODEL.opening(path), np.load(path, allow_pickle=False) as arrays:
-        kind = _kind(header)
+        kind = resolve_name(f"p300flow.decoders.{_KINDS[header['kind']]}")
         stored: dict[str, Any] = header | dict(arrays) | {"features": Features.from_json(header)}
-        model = kind(
-            **{f.name: stored[f.name] for f in fields(kind) if f.compare and f.name in stored}
-        )
-    return model.beside(Path(path).parent)
+        names = [field.name for field in fields(kind) if field.compare and field.name in stored]
+        model: Model = kind(**{name: stored[name] for name in names})
+    return model.opened(Path(path), trust)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +112,10 @@ class Hyperplane(Model):
 
 @dataclass(frozen=True, kw_only=True)
 class LeftOut(Model):
-    """Stands for a decoder that this design has no place for. `training["left_out"]` says why."""
+    """Stands for a decoder that has no place in this design, or that cannot be stored.
+
+    `training["left_out"]` says why.
+    """
 
     kind = "left_out"
 

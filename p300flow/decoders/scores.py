@@ -4,15 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import read_warnings, stored_warnings
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
 from p300flow.paradigm.schedule import Block, Schedule, block_totals
 
-SCORES = Format("scores", 2)
+SCORES = Format("scores", 3)
 AVERAGES = Format("average-scores", 2)
 
 
@@ -29,6 +31,8 @@ class Scores:
         values: (flashes,)
         averages: For each block, the scores of its mean epochs: (characters, averages).
         by_channel: The same for each channel, from a decoder that has a model of each.
+        left_out: Why there are no scores, if the decoder has no place in the design.
+        tuning: The candidates among which the model's settings were chosen, as table rows.
     """
 
     schedule: Schedule
@@ -36,6 +40,8 @@ class Scores:
     averages: Mapping[Block, Array] = field(default_factory=dict)
     by_channel: Mapping[str, Mapping[Block, Array]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    left_out: str | None = None
+    tuning: list[dict[str, Any]] = field(default_factory=list)
 
     @cached_property
     def grid(self) -> Array:
@@ -54,6 +60,17 @@ class Scores:
             return self
         schedule, mask = self.schedule.select(np.flatnonzero(self.schedule.truth >= 0))
         return Scores(schedule, self.values[mask])
+
+
+def joined_scores(parts: Sequence[Scores]) -> Scores:
+    """Return the flash scores of `parts`, which hold consecutive characters of one split."""
+    schedules = [part.schedule for part in parts]
+    schedule = replace(
+        schedules[0],
+        characters=tuple(character for part in schedules for character in part.characters),
+        flashes=np.concatenate([part.flashes for part in schedules]),
+    )
+    return Scores(schedule, np.concatenate([part.values for part in parts]))
 
 
 def _blocks(schedule: Schedule) -> list[Block]:
@@ -80,11 +97,16 @@ def score_averages(
     score: Callable[[Array, int], Array], schedule: Schedule, data: Array
 ) -> dict[Block, Array]:
     """`Scores.averages`: average the epochs of every block, then `score` them as `Model` does."""
+    blocks = _blocks(schedule)
     averages = {}
-    for block in _blocks(schedule):
-        means, present = block_average(schedule, data, block)
-        averages[block] = np.full(present.shape, np.nan)
-        averages[block][present] = score(means, block[1])
+    for count in sorted({count for _, count in blocks}):
+        # All blocks of one size go in one call, since a call may cost more than its epochs.
+        same_size = [block for block in blocks if block[1] == count]
+        averaged = [block_average(schedule, data, block) for block in same_size]
+        present = np.array([mask for _, mask in averaged])
+        grids = np.full(present.shape, np.nan)
+        grids[present] = score(np.concatenate([means for means, _ in averaged]), count)
+        averages |= dict(zip(same_size, grids, strict=True))
     return averages
 
 
@@ -101,8 +123,13 @@ def _stacked(parts: list[dict[str, Array]]) -> dict[str, Array]:
 
 
 def write_scores(path: str | Path, folds: Mapping[int, Scores]) -> None:
-    """Fold 0 belongs to the saved model, and the others to those of cross-validation."""
-    stored = {f: own.schedule.to_json() | {"warnings": own.warnings} for f, own in folds.items()}
+    """Fold 0 belongs to the saved model, and the others to those of a protocol."""
+    stored = {
+        fold: scores.schedule.to_json()
+        | stored_warnings(scores.warnings)
+        | {"left_out": scores.left_out, "tuning": scores.tuning}
+        for fold, scores in folds.items()
+    }
     parts = [
         {"fold": np.full(len(scores.values), fold, np.int32)}
         | scores.schedule.to_columns()
@@ -171,7 +198,13 @@ def read_scores(path: str | Path, averages: str | Path | None = None) -> dict[in
     for fold, header in read_header(path, SCORES)["folds"].items():
         own = _of_fold(columns, int(fold))
         schedule = Schedule.from_stored(header, own)
-        folds[int(fold)] = Scores(schedule, own["score"], warnings=header["warnings"])
+        folds[int(fold)] = Scores(
+            schedule,
+            own["score"],
+            warnings=read_warnings(header),
+            left_out=header.get("left_out"),
+            tuning=header.get("tuning", []),
+        )
     if averages is None:
         return folds
     read_header(averages, AVERAGES)

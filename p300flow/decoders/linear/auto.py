@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any, Literal
 
 import numpy as np
+from pydantic import Field, PositiveFloat
 
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
@@ -11,6 +12,7 @@ from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import Moments, auc
 from p300flow.decoders.linear.structured import Statistics
 from p300flow.decoders.model import Hyperplane
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 from p300flow.paradigm.schedule import character_folds
 from p300flow.recordings.epochs import Epochs
 
@@ -98,3 +100,15 @@ class Auto(LinearDecoder):
     def fit_model(self, epochs: Epochs, moments: Moments | None = None) -> Hyperplane:
         self._fit(epochs.data, epochs.schedule.flashes["target"], epochs.schedule.rows, moments)
         return self._hyperplane(epochs, tables={"blends": self.members_})
+
+
+class AutoSettings(DecoderSettings):
+    combine: Literal["blend", "choose"] = Field(
+        "blend", description="`blend` the members, or `choose` one by cross-validation."
+    )
+    clip_sd: PositiveFloat | None = Field(
+        None, description="Clip the training epochs at this many standard deviations."
+    )
+
+
+ENTRY = DecoderEntry(Auto, AutoSettings, preprocessing={"rate_hz": 32.0})

@@ -1,9 +1,12 @@
 """Bayesian linear discriminant analysis (Hoffmann et al. 2008)."""
 
+from pydantic import Field, PositiveFloat, PositiveInt
+
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
 from p300flow.decoders.ridge import bayesian_ridge
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 
 HOFFMANN = {
     "hoffmann": "Hoffmann U, Vesin JM, Ebrahimi T, Diserens K (2008). An efficient P300-based "
@@ -38,3 +41,11 @@ class BLDA(LinearDecoder):
         moments = training.moments
         weights, self.ridge_ = bayesian_ridge(moments, self.tolerance, self.max_iterations)
         return weights, float(-moments.mean @ weights)
+
+
+class BldaSettings(DecoderSettings):
+    tolerance: PositiveFloat = Field(1e-6, description="Relative change at which to stop.")
+    max_iterations: PositiveInt = Field(500, description="Most updates of the two precisions.")
+
+
+ENTRY = DecoderEntry(BLDA, BldaSettings)

@@ -1,6 +1,6 @@
 """A pool: for each subject, a few numbers that sum up their calibration data."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
-from p300flow.errors import InputError, located
+from p300flow.errors import InputError
 from p300flow.files.storage import Format, atomic
 from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.channels import channel_key
-from p300flow.recordings.epochs import Epochs, Features
+from p300flow.recordings.epochs import Features
 
 POOL = Format("pool", 2)
 
@@ -81,6 +81,21 @@ class Pool:
             )
         return self._changed(lambda own: own[kept], members=[self.members[place] for place in kept])
 
+    def refuse_flashes(self, scored: Schedule) -> None:
+        """Raise an InputError if a member has learnt from flashes that are to be scored."""
+        prints = scored.flashes["fingerprint"]
+        for member in self.members:
+            shared = np.isin(prints, member["fingerprints"])
+            if shared.any():
+                character = scored.characters[scored.rows[shared][0]]
+                name = "{dataset}/{subject}/{condition}".format_map(member)
+                raise InputError(
+                    f"character {character.number_in_file} of {character.file} is a test "
+                    f"character, but {name} calibrates on the same recorded flashes, so `pooled` "
+                    "would learn from the test. Remove that train row from its sheet, or use a "
+                    "pool without it."
+                )
+
 
 def join_pools(pools: Sequence[Pool]) -> Pool:
     """All members, on all the channels that any of them has."""
@@ -110,37 +125,3 @@ def read_pool(path: str | Path) -> Pool:
         header = POOL.loads(str(arrays["header"]), path)
         features = Features.from_json(header)
         return Pool(arrays["weights"], header["members"], features, arrays.get("shuffled"))
-
-
-def pool_aids(
-    path: str | Path,
-    names: dict[str, str],
-    epochs: Epochs,
-    count: int | None,
-    shuffled: bool = False,
-) -> dict[str, Any]:
-    """What `Pooled.fit_model` takes for one subject: the pool at `path` without that subject.
-
-    Args:
-        names: The subject's names, if the pool is of the same study.
-        epochs: All its calibration epochs, by which it is also recognised under other names.
-        count: The calibration characters to use; with 0, no label is.
-        shuffled: Take what the members learnt from shuffled labels, for that control.
-    """
-    whole, own = read_pool(path), epochs.schedule.flashes["fingerprint"]
-    with located(path):
-        pool = whole.without(names, own).like(epochs.features, "this recording")
-    return {"pool": pool, "use_labels": count != 0, "shuffled": shuffled}
-
-
-def refuse_pooled_flashes(test: Schedule, training: Mapping[str, Any]) -> None:
-    """Raise if a member of the pool behind a model's `training` record had flashes of `test`."""
-    prints = test.flashes["fingerprint"]
-    for member, known in training.get("pool_flashes", {}).items():
-        if (shared := np.isin(prints, known)).any():
-            character = test.characters[test.rows[shared][0]]
-            raise InputError(
-                f"character {character.number_in_file} of {character.file} is a test character, "
-                f"but {member} calibrates on the same recorded flashes, so `pooled` would learn "
-                "from the test. Remove that train row from its sheet, or use a pool without it."
-            )

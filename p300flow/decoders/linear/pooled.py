@@ -3,14 +3,17 @@
 import warnings
 
 import numpy as np
+from pydantic import Field
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import Moments, matrix_power
 from p300flow.decoders.linear.pool import Pool
 from p300flow.decoders.model import Hyperplane
 from p300flow.decoders.ridge import bayesian_ridge
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 
@@ -82,24 +85,40 @@ class Pooled(LinearDecoder):
         use_labels: bool = True,
         shuffled: bool = False,
     ) -> Hyperplane:
-        """The last three arguments are those of `pool_aids`."""
+        """Learn from `epochs` and from other subjects.
+
+        Args:
+            moments: Those of `epochs`, where they are already known.
+            pool: The other subjects.
+            use_labels: Without them, `epochs` serve only to align the channels.
+            shuffled: Take what the members learnt from shuffled labels, for that control.
+        """
         if pool is None:
             raise InputError("`pooled` needs a pool. Give the path of one that a study has saved.")
         pool = pool.only(epochs.features)
         self.use_labels, self.prior_weights = use_labels, pool.weights
         if new := np.array(epochs.features.channels)[~pool.weights.any(axis=(0, 2))].tolist():
-            warnings.warn(f"no one in its pool has the channel {', '.join(new)}", stacklevel=2)
+            text = f"no one in its pool has the channel {', '.join(new)}"
+            warnings.warn(Caution("channel_not_in_pool", text), stacklevel=2)
         if shuffled and pool.shuffled is not None:
             self.prior_weights = pool.shuffled
         elif shuffled:
             message = "its saved pool is too old to be shuffled, so this control is not at chance"
-            warnings.warn(f"{message}. Run the study of the pool again", stacklevel=2)
+            advice = "Run the study of the pool again"
+            warnings.warn(Caution("old_pool", f"{message}. {advice}"), stacklevel=2)
         targets = epochs.schedule.flashes["target"]
         if not use_labels:
             targets, moments = np.arange(len(targets)) % 2, None
         self._fit(epochs.data, targets, None, moments)
-        subjects = list(dict.fromkeys(member["subject"] for member in pool.members))
-        prints = {
-            "{dataset}/{subject}/{condition}".format_map(m): m["fingerprints"] for m in pool.members
-        }
-        return self._hyperplane(epochs, pool=subjects, pool_flashes=prints)
+        # A model is handed on, so it names nobody in the pool.
+        subjects = {member["subject"] for member in pool.members}
+        return self._hyperplane(epochs, n_pool_subjects=len(subjects))
+
+
+class PooledSettings(DecoderSettings):
+    pool: str | None = Field(
+        None, description="A saved pool's path. With `null`, the data set's other subjects."
+    )
+
+
+ENTRY = DecoderEntry(Pooled, PooledSettings, traits=Traits(pooled=True))

@@ -3,6 +3,7 @@
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
+from p300flow.decoders.settings import DecoderEntry
 
 _SOURCES = {
     "blankertz": "Blankertz B, Lemm S, Treder M, Haufe S, Müller KR (2011). Single-trial analysis "
@@ -23,3 +24,6 @@ class ShrinkageLDA(LinearDecoder):
         lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
         lda.fit(training.features, training.targets)
         return lda.coef_[0], float(lda.intercept_[0])
+
+
+ENTRY = DecoderEntry(ShrinkageLDA)

@@ -5,11 +5,14 @@ import warnings
 from typing import Literal
 
 import numpy as np
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import PAPERS, Description
 from p300flow.decoders.linear.hinge import minimise_hinge
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 from p300flow.errors import InputError
 
 
@@ -27,11 +30,11 @@ def _hyperplane(
     limits = decoder.tolerance / 10, decoder.max_iterations
     weights, reached = minimise_hinge(rows, costs, squared, *limits)
     if not reached:
-        warnings.warn(
+        text = (
             f"its solver stopped after {decoder.max_iterations} iterations, short of its "
-            "tolerance. Raise `max_iterations`, or lower `c`.",
-            stacklevel=2,
+            "tolerance. Raise `max_iterations`, or lower `c`."
         )
+        warnings.warn(Caution("solver_stopped", text), stacklevel=2)
     return weights[:-1], float(weights[-1])
 
 
@@ -121,3 +124,18 @@ class MSVM(LinearDecoder):
         rows = np.concatenate([flashes, flashes[target_of[groups[rivals]]] + flashes[rivals]])
         shares = np.repeat([1.0, self.difference_weight], [len(flashes), len(rivals)])
         return _hyperplane(rows, self.c * shares, False, self)
+
+
+class SvmSettings(DecoderSettings):
+    c: PositiveFloat = Field(1.0, description="Cost of a margin violation, the paper's C1.")
+    tolerance: PositiveFloat = Field(0.01, description="Of the solver, in units of the margin.")
+    max_iterations: PositiveInt = Field(100_000, description="Most iterations of the solver.")
+
+
+class MsvmSettings(SvmSettings):
+    difference_weight: PositiveFloat = Field(0.1, description="C2 as a share of C1.")
+
+
+SVM_L1 = DecoderEntry(SVM, SvmSettings, {"loss": "hinge"})
+SVM_L2 = DecoderEntry(SVM, SvmSettings, {"loss": "squared_hinge"})
+M_SVM = DecoderEntry(MSVM, MsvmSettings, traits=Traits(needs_levels=True))

@@ -1,14 +1,18 @@
 """Stepwise linear discriminant analysis, with BCI2000's defaults."""
 
 import warnings
+from typing import Self
 
 import numpy as np
+from pydantic import Field, PositiveInt, model_validator
 from scipy.linalg.blas import dger
 from scipy.special import fdtrc
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 
 _COLLINEAR = 1e-8  # share of a feature's variance that the chosen ones must leave unexplained
 _SOURCES = {
@@ -95,7 +99,23 @@ class SWLDA(LinearDecoder):
         total = moments.n * (1 - mean_label**2)
         if not (chosen := self._chosen(scatter, products, total, moments.n)):
             message = "no feature passed `p_enter`, so all scores are equal"
-            warnings.warn(f"{message}. Raise it, or add calibration characters", stacklevel=2)
+            advice = "Raise it, or add calibration characters"
+            warnings.warn(Caution("no_features", f"{message}. {advice}"), stacklevel=2)
         weights = np.zeros(len(products))
         weights[chosen] = np.linalg.solve(scatter[np.ix_(chosen, chosen)], products[chosen])
         return weights, float(mean_label - moments.mean @ weights)
+
+
+class SwldaSettings(DecoderSettings):
+    p_enter: float = Field(0.1, gt=0, lt=1, description="A feature enters below this p-value.")
+    p_remove: float = Field(0.15, gt=0, le=1, description="A feature leaves above this p-value.")
+    max_features: PositiveInt = Field(60, description="Most features in the model.")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.p_enter > self.p_remove:
+            raise ValueError("`p_enter` must not exceed `p_remove`")
+        return self
+
+
+ENTRY = DecoderEntry(SWLDA, SwldaSettings)

@@ -1,11 +1,13 @@
 """LDA with a block-Toeplitz covariance (Sosulski and Tangermann 2022)."""
 
 import numpy as np
+from pydantic import Field
 
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import block_toeplitz
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 
 _LEAST_SHRINKAGE = 1e-8
 _SOURCES = {
@@ -41,3 +43,14 @@ class ToeplitzLDA(LinearDecoder):
         covariance = shrunk_covariance(sample, max(shrinkage, _LEAST_SHRINKAGE))
         weights = np.linalg.solve(block_toeplitz(covariance, training.shape), target - other)
         return weights, float(-(target + other) @ weights / 2)
+
+
+class ToeplitzSettings(DecoderSettings):
+    shrinkage: float | None = Field(
+        None, ge=0, le=1, description="Toward the identity. With `null`, Ledoit and Wolf's."
+    )
+
+
+ENTRY = DecoderEntry(
+    ToeplitzLDA, ToeplitzSettings, preprocessing={"band_hz": (0.5, 16.0), "rate_hz": 40.0}
+)

@@ -12,15 +12,17 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.model import Model
 from p300flow.decoders.networks.record import table_rows
-from p300flow.decoders.networks.settings import PlotNetKeys
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
+from p300flow.settings import Settings
 
 _FLAT = 1e-7  # of a channel's own offset: what float32 rounding leaves of a constant
 _SD_PER_MAD = 1.4826
@@ -28,6 +30,17 @@ _PIXELS_AT_ONCE = 2_000_000
 _WEIGHTS = ("mean", "dense", "whitening", "spatial", "temporal", "offsets", "readout", "biases")
 # It trains for a fixed time on all calibration characters, and so has no validation.
 _NOT_VALIDATED = dict.fromkeys(("validation_loss", "validation_accuracy", "validation_auc"))
+
+
+class PlotNetKeys(Settings):
+    height: int = Field(32, ge=2, le=128, multiple_of=2, description="Of a plot, in pixels.")
+    range_sd: PositiveFloat = Field(
+        10.0, description="The subject's standard deviations from a plot's middle to its edge."
+    )
+    filters: int = Field(8, ge=1, le=256, description="Filters in the convolutional branch.")
+    epochs: PositiveInt = Field(10, description="Rounds of 20 batches, each of 128 flashes.")
+    learning_rate: PositiveFloat = Field(0.01, description="Adam's first rate, which falls to 0.")
+    dropout: float = Field(0.25, ge=0, lt=1, description="Dropout after the convolutions.")
 
 
 def robust_scales(epochs: Array) -> tuple[Array, Array]:
@@ -169,3 +182,15 @@ class PlotNet(Decoder):
         record |= _NOT_VALIDATED | {"channel": None, "repetitions": 1, "failed": False}
         training = {"tables": table_rows([record])}
         return PlotNetModel(features=epochs.features, training=training, **vars(plotter), **weights)
+
+
+class PlotNetSettings(PlotNetKeys, DecoderSettings):
+    pass
+
+
+ENTRY = DecoderEntry(
+    PlotNet,
+    PlotNetSettings,
+    preprocessing={"rate_hz": 32.0},
+    traits=Traits(network=True, seeded=True),
+)

@@ -9,8 +9,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.discriminants import Moments, matrix_power
 from p300flow.decoders.linear.structured import Statistics
 from p300flow.decoders.networks.backend import keras, start, tf
-from p300flow.decoders.networks.plotnet import branches
-from p300flow.decoders.networks.settings import PlotNetKeys
+from p300flow.decoders.networks.plotnet import PlotNetKeys, branches
 from p300flow.errors import InputError
 
 logger = logging.getLogger(__name__)

@@ -8,6 +8,7 @@ from typing import Any
 from p300flow.files.storage import Format
 
 KERNEL = 3
+ALL_CHANNELS = "all"  # names the networks that see all channels together
 NETWORKS = Format("networks", 2)
 Record = dict[str, Any]  # of one network
 
@@ -37,9 +38,10 @@ ARCHITECTURES = {
 }
 
 
-def read_networks(paths: Iterable[str], fold: int) -> list[Record]:
-    """From the files of `train_network` jobs; fold 0 is the saved model."""
-    return [n for path in paths for n in NETWORKS.read_json(path)["networks"] if n["fold"] == fold]
+def read_networks(paths: Iterable[str]) -> list[Record]:
+    """Return the records of the saved model's networks, from the files of `train_network`."""
+    networks = [network for path in paths for network in NETWORKS.read_json(path)["networks"]]
+    return [network for network in networks if network["fold"] == 0]
 
 
 def table_rows(networks: list[Record]) -> dict[str, list[Record]]:

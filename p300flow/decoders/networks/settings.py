@@ -1,68 +1,12 @@
-"""The settings of the decoders that look at plots. The defaults are Ail et al.'s where known."""
+"""The settings of Ail et al.'s networks. The defaults are the paper's where known."""
 
 from typing import Literal
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
+from pydantic import Field, PositiveFloat, PositiveInt
 
-from p300flow.settings import Settings
+from p300flow.decoders.plots.settings import AverageKeys
 
 NETWORK_PREPROCESSING = {"band_hz": (1.0, 20.0), "window_s": (0.0, 0.8), "rate_hz": 64.0}
-HIST_PREPROCESSING = {"band_hz": (0.1, 10), "notch_hz": 50, "window_s": (0, 1), "rate_hz": 16}
-
-
-class Plots(Settings):
-    pngs: Literal["sample", "all", "none"] = Field(
-        "sample", description="The plots to write as PNG too. `sample` is the first character."
-    )
-    explain: list[PositiveInt] = Field(
-        [1],
-        description="The characters to explain beside the average target, numbered as in "
-        "characters.tsv.",
-    )
-
-
-class NetworkKeys(Settings):
-    plots: Plots = Field(Plots(), description="Pictures for people. They change no result.")
-    gpus: NonNegativeInt = Field(
-        0, le=1, description="1 gives each job that trains a network a GPU, as the resource `gpu`."
-    )
-
-
-class AverageKeys(Settings):
-    repetitions: list[PositiveInt] | None = Field(
-        None,
-        min_length=1,
-        description="The intensification levels: a model is trained for averages of each of these "
-        "numbers of repetitions. With `null`, for the most that every calibration character has.",
-    )
-    blocks: Literal["all", "first"] = Field(
-        "all", description="Train on every disjoint block of repetitions, or only on the first."
-    )
-    reference: Literal["auto", "recorded", "average"] = Field(
-        "auto",
-        description="Plot each channel as `recorded`, which the papers do, or less the `average` "
-        "of the channels. `auto` takes the one that shows the calibration's targets better.",
-    )
-
-    @field_validator("repetitions", mode="before")
-    @classmethod
-    def _listed(cls, counts: object) -> object:
-        return [counts] if isinstance(counts, int | str) else counts
-
-    @field_validator("repetitions")
-    @classmethod
-    def _ordered(cls, counts: list[int] | None) -> list[int] | None:
-        return counts and sorted(set(counts))
-
-
-class HistKeys(AverageKeys):
-    pixels_per_sd: float = Field(4.0, gt=0, le=32, description="The plot's vertical scale.")
-    patch_x: NonNegativeInt = Field(35, description="The patch's centre, at 64 pixels a second.")
-    patch_pixels: int = Field(36, ge=4, le=256, description="The side of the patch.")
-    neighbours: PositiveInt = Field(7, description="The nearest templates that count.")
-    limit_uv: PositiveFloat | None = Field(
-        70.0, description="Drop a repetition that goes beyond this, where the unit is known."
-    )
 
 
 class PaperNetworkKeys(AverageKeys):
@@ -92,14 +36,3 @@ class Msv16Keys(PaperNetworkKeys):
     learning_rate: PositiveFloat = Field(
         1e-4, description="Adam's learning rate. At the paper's 0.003 the network collapses."
     )
-
-
-class PlotNetKeys(Settings):
-    height: int = Field(32, ge=2, le=128, multiple_of=2, description="Of a plot, in pixels.")
-    range_sd: PositiveFloat = Field(
-        10.0, description="The subject's standard deviations from a plot's middle to its edge."
-    )
-    filters: int = Field(8, ge=1, le=256, description="Filters in the convolutional branch.")
-    epochs: PositiveInt = Field(10, description="Rounds of 20 batches, each of 128 flashes.")
-    learning_rate: PositiveFloat = Field(0.01, description="Adam's first rate, which falls to 0.")
-    dropout: float = Field(0.25, ge=0, lt=1, description="Dropout after the convolutions.")

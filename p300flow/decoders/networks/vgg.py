@@ -1,9 +1,6 @@
 """Ail et al.'s networks: how they are built, trained, run and stored."""
 
-import json
 import logging
-import re
-import shutil
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +14,7 @@ from p300flow.decoders.networks.backend import keras, start, tf
 from p300flow.decoders.networks.record import ARCHITECTURES, KERNEL
 from p300flow.decoders.networks.settings import PaperNetworkKeys
 from p300flow.errors import InputError
+from p300flow.files.packing import save_network
 from p300flow.files.storage import atomic
 
 logger = logging.getLogger(__name__)
@@ -76,20 +74,9 @@ class Scorer:
 
 
 def save(network: keras.Model, path: Path) -> None:
-    """As Keras saves it, less the date and the memory addresses, so that equal weights give
-    equal files."""
-    dated = path.with_suffix(".dated.keras")
+    """Save a network in Keras's format, whole or not at all."""
     with atomic(path) as scratch:
-        network.save(dated)
-        with zipfile.ZipFile(dated) as source, zipfile.ZipFile(scratch, "w") as archive:
-            config = re.sub(rb', "shared_object_id": \d+', b"", source.read("config.json"))
-            metadata = json.dumps({"keras_version": keras.__version__})
-            archive.writestr(zipfile.ZipInfo("metadata.json"), metadata)
-            archive.writestr(zipfile.ZipInfo("config.json"), config)
-            name = "model.weights.h5"
-            with source.open(name) as weights, archive.open(zipfile.ZipInfo(name), "w") as copy:
-                shutil.copyfileobj(weights, copy)
-        dated.unlink()
+        save_network(network, scratch)
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,23 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import PAPERS, Description
 from p300flow.decoders.model import FAILED
 from p300flow.decoders.networks.record import ARCHITECTURES, Record, table_rows
-from p300flow.decoders.networks.settings import PaperNetworkKeys
+from p300flow.decoders.networks.settings import NETWORK_PREPROCESSING, Msv16Keys, PaperNetworkKeys
+from p300flow.decoders.networks.vgg_training import NetworkTraining, drawn_plots, part_name
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.model import AverageModel
 from p300flow.decoders.plots.reference import REFERENCES, referenced
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 from p300flow.errors import InputError
 from p300flow.files.storage import atomic, sha256
 from p300flow.recordings.epochs import Epochs
@@ -40,18 +44,6 @@ def _record(networks: list[Record], count: int, channel: str | None) -> Record:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FoldNetworks(AverageModel):
-    """The networks of one fold of cross-validation. To spare the disk, all that is kept of them
-    is their scores of that fold's held-out plots."""
-
-    networks: list[Record]
-
-    def _score(self, waves: Array, count: int, channel: str | None) -> Array:
-        network = _record(self.networks, count, channel)
-        return np.full(len(waves), FAILED) if network["failed"] else np.array(network["held_out"])
-
-
-@dataclass(frozen=True, kw_only=True)
 class PlotNetworks(AverageModel):
     """Saved networks, which look at plots of `size` pixels and `range_sd`."""
 
@@ -61,9 +53,11 @@ class PlotNetworks(AverageModel):
     range_sd: float
     networks: list[Record]  # channel, repetitions, failed, file, sha256
     folder: Path = field(default=Path(), compare=False)
+    # The folder of networks that were never saved, which is deleted along with the model.
+    scratch: TemporaryDirectory[str] | None = field(default=None, compare=False)
 
-    def beside(self, folder: Path) -> "PlotNetworks":
-        return replace(self, folder=folder.resolve())
+    def opened(self, path: Path, trust: bool) -> "PlotNetworks":
+        return replace(self, folder=path.parent.resolve())
 
     def _file(self, network: Record) -> Path:
         path: Path = self.folder / network["file"]
@@ -152,27 +146,28 @@ def best_channel(networks: list[Record]) -> str | None:
     return max(areas, key=merit)
 
 
-def failures(networks: list[Record]) -> list[str]:
-    """A warning for each network that has collapsed."""
-    return [
+def _collapse(network: Record) -> Caution:
+    return Caution(
+        "collapsed_network",
         f"the network of {network['channel'] or 'all channels'} at {network['repetitions']} "
         "repetitions failed: it gives every plot the same output, and spells nothing. If the "
-        "channel is not flat, lower `learning_rate`"
-        for network in networks
-        if network["failed"]
-    ]
+        "channel is not flat, lower `learning_rate`",
+    )
 
 
-class TrainedNetworks(Decoder):
-    """Gathers the networks that `train_network` jobs have trained.
+class PaperNetworks(Decoder):
+    """One network for each number of repetitions, and for each channel or for all together.
 
     Args:
         architecture: A name in `ARCHITECTURES`.
+        random_state: The seed of the training.
         settings: The keys of `PaperNetworkKeys`.
     """
 
-    def __init__(self, architecture: str, **settings: Any) -> None:
-        self.architecture, self.settings = architecture, PaperNetworkKeys(**settings)
+    def __init__(self, architecture: str, random_state: int = 0, **settings: Any) -> None:
+        self.architecture = architecture
+        self.seed = random_state
+        self.settings = PaperNetworkKeys(**settings)
 
     def describe(self) -> Description:
         sizes, keys = ARCHITECTURES[self.architecture], self.settings
@@ -184,31 +179,72 @@ class TrainedNetworks(Decoder):
             PAPERS,
         )
 
+    def _train_all(self, epochs: Epochs, folder: Path, fold: int) -> list[Record]:
+        training = NetworkTraining(self.architecture, self.settings, self.seed, fold)
+        plots = drawn_plots(epochs, self.settings)
+        networks = []
+        for channel in training.viewers(epochs.features.channels):
+            part = folder / "networks" / part_name(channel)
+            networks += training.train(epochs, plots, channel, part)
+        return networks
+
     def fit_model(
-        self, epochs: Epochs, networks: list[Record], folder: Path | None = None
-    ) -> AverageModel:
-        """`folder` holds the networks' files. Those of cross-validation have none."""
-        failed = failures(networks)
-        for failure in failed:
+        self,
+        epochs: Epochs,
+        networks: list[Record] | None = None,
+        folder: Path | None = None,
+        fold: int = 0,
+    ) -> PlotNetworks:
+        """Train the networks, or gather those that a study has trained side by side.
+
+        Args:
+            networks: The records of networks that are already trained on `epochs`.
+            folder: The model's folder, which holds the files of those networks.
+            fold: The fold of the protocol. Each fold has seeds of its own.
+        """
+        scratch = None
+        if networks is None or folder is None:
+            scratch = TemporaryDirectory(prefix="p300flow-networks-")
+            folder = Path(scratch.name)
+            networks = self._train_all(epochs, folder, fold)
+        failures = [_collapse(network) for network in networks if network["failed"]]
+        for failure in failures:
             warnings.warn(failure, stacklevel=1)
-        shared: dict[str, Any] = {
-            "features": epochs.features,
-            "training": {
-                "validation_auc": {c: a for c, a in validation_auc(networks).items() if c},
-                "failures": failed,
-                "tables": table_rows(networks),
-            },
-            "repetitions": sorted({network["repetitions"] for network in networks}),
-            "channel": best_channel(networks),
-            "reference": networks[0].get("reference", "recorded"),
-        }
-        if folder is None:
-            return FoldNetworks(**shared, networks=networks)
+        areas = validation_auc(networks)
         kept = ("channel", "repetitions", "failed", "file", "sha256")
         return PlotNetworks(
-            **shared,
+            features=epochs.features,
+            training={
+                "validation_auc": {channel: areas[channel] for channel in areas if channel},
+                "failures": failures,
+                "tables": table_rows(networks),
+            },
+            repetitions=sorted({network["repetitions"] for network in networks}),
+            channel=best_channel(networks),
+            reference=networks[0]["reference"],
             architecture=self.architecture,
             size=self.settings.size,
             range_sd=self.settings.range_sd,
             networks=[{name: network[name] for name in kept} for network in networks],
-        ).beside(folder)
+            folder=folder.resolve(),
+            scratch=scratch,
+        )
+
+
+class NetworkSettings(PaperNetworkKeys, DecoderSettings):
+    pass
+
+
+class Msv16Settings(Msv16Keys, DecoderSettings):
+    pass
+
+
+def _entry(architecture: str, settings: type[DecoderSettings]) -> DecoderEntry:
+    traits = Traits(averages=True, needs_levels=True, network=True, seeded=True)
+    arguments = {"architecture": architecture}
+    return DecoderEntry(PaperNetworks, settings, arguments, NETWORK_PREPROCESSING, traits)
+
+
+VGG16 = _entry("vgg16", NetworkSettings)
+SV16 = _entry("sv16", NetworkSettings)
+MSV16 = _entry("msv16", Msv16Settings)

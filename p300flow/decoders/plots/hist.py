@@ -6,13 +6,14 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.model import FAILED
-from p300flow.decoders.networks.settings import HistKeys
 from p300flow.decoders.plots.averages import (
     characters_to_learn_from,
     clean_averages,
@@ -22,6 +23,8 @@ from p300flow.decoders.plots.averages import (
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.model import AverageModel
 from p300flow.decoders.plots.reference import REFERENCES, chosen_reference, referenced
+from p300flow.decoders.plots.settings import AverageKeys
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 
@@ -31,6 +34,16 @@ _SOURCES = {
     "ramele": "Ramele R, Villar AJ, Santos JM (2019). Histogram of gradient orientations of signal "
     "plots applied to P300 detection. Frontiers in Computational Neuroscience 13."
 }
+
+
+class HistKeys(AverageKeys):
+    pixels_per_sd: float = Field(4.0, gt=0, le=32, description="The plot's vertical scale.")
+    patch_x: NonNegativeInt = Field(35, description="The patch's centre, at 64 pixels a second.")
+    patch_pixels: int = Field(36, ge=4, le=256, description="The side of the patch.")
+    neighbours: PositiveInt = Field(7, description="The nearest templates that count.")
+    limit_uv: PositiveFloat | None = Field(
+        70.0, description="Drop a repetition that goes beyond this, where the unit is known."
+    )
 
 
 def _unit(vectors: Array) -> Array:
@@ -169,7 +182,7 @@ class Hist(Decoder):
                 )
         failed = np.isnan(areas)
         failures = [
-            f"channel {channels[place]} failed: all its plots are alike"
+            Caution("failed_channel", f"channel {channels[place]} failed: all its plots are alike")
             for place in np.flatnonzero(failed.any(axis=1))
         ]
         for failure in failures:
@@ -189,3 +202,15 @@ class Hist(Decoder):
             template_counts=index["count"][is_template],
             failed=failed,
         )
+
+
+class HistSettings(HistKeys, DecoderSettings):
+    pass
+
+
+ENTRY = DecoderEntry(
+    Hist,
+    HistSettings,
+    preprocessing={"band_hz": (0.1, 10), "notch_hz": 50, "window_s": (0, 1), "rate_hz": 16},
+    traits=Traits(averages=True, needs_levels=True),
+)

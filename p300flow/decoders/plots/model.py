@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.model import FAILED, Model
 from p300flow.decoders.plots.averages import averages_of, counts_to_score
 from p300flow.decoders.scores import Scores, blocks_of
@@ -45,8 +46,11 @@ def from_averages(
         return grids
 
     warnings = [
-        f"{one.file}: character {one.number_in_file} has fewer repetitions than the "
-        f"{min(counts)} that the decoder averages, and is not spelled"
+        Caution(
+            "too_few_repetitions",
+            f"{one.file}: character {one.number_in_file} has fewer repetitions than the "
+            f"{min(counts)} that the decoder averages, and is not spelled",
+        )
         for one, short in zip(schedule.characters, too_short, strict=True)
         if short
     ]

@@ -5,12 +5,14 @@ from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import Field, PositiveFloat, PositiveInt
 
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import FlashDecoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import channel_scales
 from p300flow.decoders.model import Model
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 
@@ -118,3 +120,14 @@ class XdawnTS(FlashDecoder):
             raise InputError("xdawn_ts needs at least three samples an epoch. Lower `decimation`.")
         self.fit(epochs.data, epochs.schedule.flashes["target"])
         return replace(self.model_, features=epochs.features)
+
+
+class XdawnSettings(DecoderSettings):
+    n_filters: PositiveInt = Field(4, description="Xdawn filters for the target response.")
+    shrinkage: float = Field(0.02, gt=0, le=1, description="Of each epoch's covariance.")
+    c: PositiveFloat = Field(0.1, description="Inverse strength of the logistic penalty.")
+
+
+ENTRY = DecoderEntry(
+    XdawnTS, XdawnSettings, preprocessing={"band_hz": (0.5, 16.0), "rate_hz": 40.0}
+)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.discriminants import channel_scales, f_scores
 from p300flow.decoders.wavelets.features import (
     Fold,
@@ -75,9 +76,11 @@ def _usable(
     for place in sorted(set(range(len(names))) - {*forced, *excluded}):
         twins = [other for other in usable if likeness[place, other] > settings.bridged_above]
         if not live[place]:
-            notes.append(f"channel selection left out {names[place]}, which is flat")
+            text = f"channel selection left out {names[place]}, which is flat"
+            notes.append(Caution("flat_channel", text))
         elif twins:
-            notes.append(f"channel selection left out {names[place]}, a copy of {names[twins[0]]}")
+            text = f"channel selection left out {names[place]}, a copy of {names[twins[0]]}"
+            notes.append(Caution("bridged_channel", text))
         else:
             usable.append(place)
     if not live[usable].any():
@@ -97,7 +100,8 @@ def _component_scores(
         if near.any():
             sums[name] = scores[:, near].sum(axis=1)
         else:
-            notes.append(f"channel selection passed over {name}, which is outside the window")
+            text = f"channel selection passed over {name}, which is outside the window"
+            notes.append(Caution("component_outside_window", text))
     return sums
 
 

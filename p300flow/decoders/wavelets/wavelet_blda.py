@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
@@ -12,12 +14,14 @@ from p300flow.decoders.discriminants import Moments, f_scores
 from p300flow.decoders.linear.blda import HOFFMANN
 from p300flow.decoders.model import Hyperplane
 from p300flow.decoders.ridge import bayesian_ridge
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 from p300flow.decoders.wavelets.features import (
     Fold,
     best,
     validation_folds,
     wavelet_basis,
 )
+from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING, WaveletKeys
 from p300flow.errors import InputError
 from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.epochs import Epochs
@@ -110,3 +114,21 @@ class WaveletBLDA(LinearDecoder):
             for share, score in zip(self.drop_shares, scores, strict=True)
         ]
         return replace(model, training={"tables": {"coefficients": rows}})
+
+
+class WholeWaveletSettings(WaveletKeys, DecoderSettings):
+    select_channels: bool = Field(True, description="Use the channels of `channel_selection`.")
+
+
+class WaveletSettings(WholeWaveletSettings):
+    drop_shares: list[Annotated[float, Field(ge=0, lt=1)]] = Field(
+        [0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55, 0.6],
+        min_length=1,
+        description="The shares of the weakest coefficients to try dropping. `[0]` keeps all.",
+    )
+
+
+STRONGEST_COEFFICIENTS = DecoderEntry(WaveletBLDA, WaveletSettings, {}, PAPERS_PREPROCESSING)
+ALL_COEFFICIENTS = DecoderEntry(
+    WaveletBLDA, WholeWaveletSettings, {"drop_shares": [0]}, PAPERS_PREPROCESSING
+)

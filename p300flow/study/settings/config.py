@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from p300flow.decoders.catalogue import DECODERS
-from p300flow.decoders.networks.settings import NetworkKeys
+from p300flow.decoders.plots.settings import NetworkKeys
 from p300flow.decoders.wavelets.settings import ChannelSelection
 from p300flow.neurosky.settings import BlinkKeys
 from p300flow.recordings.preprocessing import Control, Preprocessing
