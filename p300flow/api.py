@@ -96,11 +96,13 @@ def read(
     return _run(path, _reading("read", keys), text, characters)
 
 
-def _cut(runs: Sequence[Run], preprocessing: dict[str, Any]) -> Epochs:
+def _cut(runs: Sequence[Run], preprocessing: dict[str, Any], is_band_asked: bool = False) -> Epochs:
+    settings = Preprocessing(**preprocessing)
     parts = []
     for run in runs:
         with located(run.path):
-            parts.append(cut_epochs(run._recording, run._labelled, Preprocessing(**preprocessing)))
+            part = cut_epochs(run._recording, run._labelled, settings, is_band_asked=is_band_asked)
+        parts.append(part)
     return guarded(concatenate(parts, None))
 
 
@@ -110,7 +112,8 @@ def epoch(runs: Run | Iterable[Run], decoder: str = "auto", **preprocessing: Any
     if not runs or not all(isinstance(run, Run) for run in runs):
         raise InputError("epoch: it takes one or more recordings from `read`. Call that first.")
     config = _config("epoch", decoders=[decoder], preprocessing=preprocessing)
-    epochs = _cut(runs, preprocessing_of(config, decoder, _DATASET))
+    is_band_asked = "band_hz" in preprocessing
+    epochs = _cut(runs, preprocessing_of(config, decoder, _DATASET), is_band_asked)
     return Flashes(
         data=epochs.data,
         targets=epochs.schedule.flashes["target"].astype(int),

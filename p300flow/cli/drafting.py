@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from p300flow.cautions import code_of
 from p300flow.cli.inspect import describe, is_for_blinks
 from p300flow.cli.naming import Owner, owners
 from p300flow.errors import InputError
@@ -21,6 +22,8 @@ BLINK_COLUMNS = ("subject", "condition", "split", "path", "label", "labels")
 
 _COPIES = {"derivatives", "sourcedata"}  # in BIDS, of the recordings beside them
 _NO_NAMES = (None, "Name")  # BCI2000's default
+# The warnings that a key of the config would settle.
+_NEED_A_KEY = ("symbols_unknown", "rate_assumed", "not_labelled")
 # By format, runs and characters.
 _PUBLIC_SHAPES: dict[tuple[Any, ...], str] = {
     ("guger", 2, 10): "guger",
@@ -103,7 +106,7 @@ def _add(draft: Draft, path: Path, owner: Owner, folder: Path, reading: Reading)
     if "draft_mapping" in facts:
         draft.unclear[path] = facts
     for warning in facts["warnings"]:
-        if re.search(r"\b[Ss]et `", warning) and "draft_mapping" not in facts:
+        if code_of(warning) in _NEED_A_KEY and "draft_mapping" not in facts:
             draft.advice.setdefault(warning.removeprefix(f"{path}: "), path)
     draft.n_without_text += row["split"] == "train" and not (has_targets or facts["text"])
     draft.rows += _split_as_published(facts, row) or [row]

@@ -7,6 +7,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, located
 from p300flow.neurosky.readers.detect import layout_of
 from p300flow.neurosky.readers.read import describe as describe_blinks
@@ -48,7 +49,8 @@ def _speller(recording: Recording, everything: Labelled, warnings: list[str]) ->
         "lost_flashes": dict(lost),
     }
     if not layout.n_symbols:
-        warnings.append("its flashes have no stimulus codes, so they give an AUC and no text")
+        text = "its flashes have no stimulus codes, so they give an AUC and no text"
+        warnings.append(Caution("no_stimulus_codes", text))
         return facts | {"pause_s": None}
     is_unnamed = layout.has_levels and layout.is_unnamed
     facts |= {
@@ -102,7 +104,8 @@ def _examined(
         facts["mapping" if guessed.is_plain else "draft_mapping"] = guessed.roles
         if not guessed.is_plain:
             advice = "its markers' meaning is ambiguous: give the data set a `markers` mapping"
-            return facts | {"warnings": [*recording.warnings, advice]}, recording, None
+            warning = Caution("markers_ambiguous", advice)
+            return facts | {"warnings": [*recording.warnings, warning]}, recording, None
     with located(path):
         recording = with_events(recording, reading)
     facts["n_flashes"], warnings = len(recording.events), list(recording.warnings)
@@ -112,7 +115,8 @@ def _examined(
         if recording.layout or recording.cut_short or text:
             raise
         # The file may be sound, and only need what a config or a sheet would say.
-        return facts | {"warnings": [*warnings, str(error)]}, recording, None
+        warnings.append(Caution("not_labelled", str(error)))
+        return facts | {"warnings": warnings}, recording, None
     facts |= _speller(recording, labelled, warnings)
     return facts | {"warnings": warnings}, recording, labelled
 

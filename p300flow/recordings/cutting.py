@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution, prefixed
 from p300flow.errors import InputError
 from p300flow.recordings.channels import channel_key, is_ten_twenty, pick_channels
 from p300flow.recordings.dropouts import Dropouts
@@ -49,16 +50,28 @@ def _window(recording: Recording, settings: Preprocessing) -> tuple[Array, int]:
     return start + np.arange((stop - start) // k * k), k
 
 
-def _filter(recording: Recording, settings: Preprocessing, warnings: list[str]) -> Filter | None:
+def _filter(recording: Recording, settings: Preprocessing) -> Filter | None:
     if recording.is_cut:
         logger.info("Filters skipped: the file holds epochs that are already cut and filtered.")
-        if settings.notch_hz:
-            warnings.append("the notch was skipped, as its epochs are already cut")
         return None
+    return Filter(settings, recording.sampling_rate)
 
-    designed = Filter(settings, recording.sampling_rate)
-    warnings += [f"{name} was skipped, as its rate is too low" for name in designed.skipped]
-    return designed
+
+def _skipped_filters(
+    designed: Filter | None, settings: Preprocessing, is_band_asked: bool
+) -> list[Caution]:
+    """Warn of each filter that is not applied. `designed` is None for ready-cut epochs."""
+    if designed is not None:
+        names = designed.skipped
+        reason = "its rate is too low"
+    else:
+        names = []
+        reason = "its epochs are already cut"
+        if is_band_asked and any(settings.band_hz or ()):
+            names.append("the filter of `band_hz`")
+        if settings.notch_hz:
+            names.append("the notch")
+    return [Caution("filter_skipped", f"{name} was skipped, as {reason}") for name in names]
 
 
 def _stretch(recording: Recording, events: Array, others: Array, window: Array) -> tuple[int, int]:
@@ -179,16 +192,35 @@ def _is_wanted(name: str, settings: Preprocessing) -> bool:
     return settings.channels == "all" or (settings.channels == "10-20" and is_ten_twenty(name))
 
 
-def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing) -> Epochs:
-    """An epoch for each flash of `labelled`; those that cannot be cut are counted as lost.
-    A channel that `settings` names is taken, whatever its verdict."""
+def cut_epochs(
+    recording: Recording,
+    labelled: Labelled,
+    settings: Preprocessing,
+    *,
+    is_band_asked: bool = False,
+) -> Epochs:
+    """Cut an epoch for each flash of `labelled`. Those that cannot be cut are counted as lost.
+
+    Args:
+        recording: The EEG, continuous or as ready-cut epochs. Those are not filtered again.
+        labelled: Its flashes.
+        settings: A channel that they name is taken, whatever its verdict.
+        is_band_asked: Whether the user chose `band_hz`, so that skipping it deserves a warning.
+            Otherwise the band is a decoder's default.
+
+    Returns:
+        Epochs whose `filters` say what was applied. Their `features.preprocessing` holds
+        `settings` as they were given, since those are what a later recording is cut by.
+    """
     recording = with_named(recording, settings.channels)
     schedule, warnings = labelled.schedule, [*recording.warnings, *labelled.warnings]
     picks = pick_channels(recording.channels, settings.channels)
     names = np.array(recording.channels)[picks]
     window, k = _window(recording, settings)
     dropouts = Dropouts(recording)
-    cutter = _Cutter(recording, window, picks, _filter(recording, settings, warnings), dropouts)
+    designed = _filter(recording, settings)
+    warnings += _skipped_filters(designed, settings, is_band_asked)
+    cutter = _Cutter(recording, window, picks, designed, dropouts)
 
     count = len(schedule.flashes)
     data = np.empty((count, len(picks), len(window) // k), np.float32)
@@ -210,9 +242,11 @@ def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing
     flat &= ~dead
     if np.all(dead | flat):
         raise InputError("every channel is flat or NaN. Check the recording, or leave it out.")
-    warnings += [f"channel {name} is NaN throughout, and counts as flat" for name in names[dead]]
-    warnings += [f"channel {name} is flat" for name in names[flat]]
-    warnings += [fault.description for fault in dropouts.faults()]
+    for name in names[dead]:
+        text = f"channel {name} is NaN throughout, and counts as flat"
+        warnings.append(Caution("flat_channel", text))
+    warnings += [Caution("flat_channel", f"channel {name} is flat") for name in names[flat]]
+    warnings += [fault.warning for fault in dropouts.faults()]
 
     faults = {
         "gap in the recording": outside & _at_gaps(recording, labelled.events, window),
@@ -248,7 +282,7 @@ def cut_epochs(recording: Recording, labelled: Labelled, settings: Preprocessing
             {"file": file, "character": number, "reason": reason, "n_flashes": n_flashes}
             for (number, reason), n_flashes in sorted(lost.items())
         ],
-        warnings=[f"{file}: {warning}" for warning in warnings],
+        warnings=[prefixed(file, warning) for warning in warnings],
         simulated=recording.simulated,
         filters=[_applied(recording, cutter.apply_filter)],
         left_out=[

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import read_warnings, stored_warnings
 from p300flow.errors import InputError
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
@@ -15,8 +16,8 @@ from p300flow.paradigm.layout import IDLE
 from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.channels import channel_key, pick_channels
 
-EPOCHS = Format("epochs", 2)
-_RECORD = ("lost", "warnings", "simulated", "sources", "positions", "filters")
+EPOCHS = Format("epochs", 3)
+_RECORD = ("lost", "simulated", "sources", "positions", "filters", "left_out")
 
 _SAME_DEVICE = 0.01  # how far the rates of its runs may differ
 _APART = "Give the files different conditions in the sheet"
@@ -83,6 +84,7 @@ def write_epochs(path: str | Path, epochs: Epochs) -> None:
     """A row for each flash, and a column `eeg_NAME` of (times,) for each channel."""
     header = asdict(epochs.features) | epochs.schedule.to_json()
     header |= {name: getattr(epochs, name) for name in _RECORD}
+    header |= stored_warnings(epochs.warnings)
     signals = {
         f"eeg_{name}": epochs.data[:, place] for place, name in enumerate(epochs.features.channels)
     }
@@ -98,6 +100,7 @@ def read_epochs(path: str | Path) -> Epochs:
             data=np.stack([columns[f"eeg_{name}"] for name in header["channels"]], axis=1),
             schedule=Schedule.from_stored(header, columns),
             features=Features.from_json(header),
+            warnings=read_warnings(header),
             **{name: header[name] for name in _RECORD if name in header},
         )
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.recording import Verdict
 from p300flow.recordings.signals import is_numbered, names_electrode
@@ -88,7 +89,10 @@ def guarded(epochs: Epochs) -> Epochs:
     is_asked = isinstance(epochs.features.preprocessing.get("channels"), list)
     outcome = "is used as asked, though" if is_asked else "was left out, as"
     file = epochs.schedule.characters[0].file
-    warnings = [f"{file}: channel {own.name} {outcome} {own.reason}" for own in found]
+    warnings = [
+        Caution("label_leak", f"{file}: channel {verdict.name} {outcome} {verdict.reason}")
+        for verdict in found
+    ]
     epochs = replace(epochs, warnings=epochs.warnings + warnings)
     if is_asked or not found:
         return epochs

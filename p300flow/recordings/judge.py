@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.recordings.channels import channel_key
 from p300flow.recordings.recording import Columns, Recording, Samples, Verdict
 from p300flow.recordings.signals import (
@@ -57,8 +58,13 @@ def verdicts_of(recording: Recording) -> list[Verdict]:
     return [settled or own for settled, own in zip(found, verdicts, strict=True)]
 
 
-def _left_out(verdict: Verdict) -> str:
-    return f"channel {verdict.name} was left out, as {verdict.reason}"
+def _left_out(verdict: Verdict) -> Caution:
+    return Caution("channel_left_out", f"channel {verdict.name} was left out, as {verdict.reason}")
+
+
+def _overruled(verdict: Verdict) -> Caution:
+    text = f"channel {verdict.name} is used as asked, though {verdict.reason}"
+    return Caution("channel_overruled", text)
 
 
 def _part(recording: Recording, places: list[int]) -> Recording:
@@ -152,5 +158,5 @@ def with_named(recording: Recording, wanted: str | Sequence[str]) -> Recording:
         ),
         left_out=_part(rest, [at for at in range(len(rest.channels)) if at not in places]),
         warnings=tuple(warning for warning in recording.warnings if warning not in gone)
-        + tuple(f"channel {own.name} is used as asked, though {own.reason}" for own in overruled),
+        + tuple(map(_overruled, overruled)),
     )

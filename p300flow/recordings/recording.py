@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.paradigm.layout import UNKNOWN, Layout
 
 # `sample` counts within `segment`, and `run` numbers the runs of a file that holds several.
@@ -18,6 +19,16 @@ EVENT = np.dtype([*_PLACE, ("run", "i4"), ("code", "i4"), ("flag", "i1"), ("bloc
 MARK = np.dtype([*_PLACE, ("held_s", "f8"), ("name", "O")])
 
 FirstCodes = Literal["rows", "columns"]
+
+_FAULT_CODES = {
+    "loss": "samples_lost",
+    "gap": "gap",
+    "reset": "clock_reset",
+    "unstamped": "times_missing",
+    "rate": "rate_differs",
+    "jitter": "time_jitter",
+    "dropout": "dropout",
+}
 
 
 class Samples(Protocol):
@@ -35,6 +46,11 @@ class Fault:
     kind: Literal["loss", "gap", "reset", "unstamped", "rate", "jitter", "dropout"]
     count: int  # of places
     description: str
+
+    @property
+    def warning(self) -> Caution:
+        """The description, with the code of this kind of fault."""
+        return Caution(_FAULT_CODES[self.kind], self.description)
 
 
 @dataclass(frozen=True)

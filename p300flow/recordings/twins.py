@@ -1,17 +1,19 @@
 """The same recorded flashes under two names, told by their content."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
+from p300flow.cautions import Caution, warning_row
 from p300flow.errors import counted
 from p300flow.paradigm.schedule import Schedule
 
 Row = dict[str, Any]
 
 _PRINTS = 2  # of each character: enough to recognise it
-_UNIT = ("dataset", "subject", "condition")
 
 
 def character_prints(schedule: Schedule) -> list[list[int]]:
@@ -21,35 +23,60 @@ def character_prints(schedule: Schedule) -> list[list[int]]:
     return [np.setdiff1d(prints[span], 0)[:_PRINTS].tolist() for span in schedule.spans]
 
 
-def _is_meant(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+@dataclass(frozen=True)
+class _Listing:
+    """One file, as a sheet lists it."""
+
+    dataset: str
+    subject: str
+    condition: str
+    split: str
+    file: str
+
+    @classmethod
+    def of(cls, character: Row) -> "_Listing":
+        return cls(**{field.name: character[field.name] for field in fields(cls)})
+
+
+def _is_meant(one: Row, other: Row) -> bool:
     """One calibration may serve several conditions of a subject, each with a test of its own."""
-    same = all(one[key] == other[key] for key in _UNIT[:2])
-    return same and not (one["scored"] and other["scored"])
+    is_same_person = one["dataset"] == other["dataset"] and one["subject"] == other["subject"]
+    return is_same_person and not (one["scored"] and other["scored"])
+
+
+def _twin(character: Row, earlier: dict[int, list[Row]]) -> Row | None:
+    """Find the first of the `earlier` characters, by fingerprint, that this one repeats."""
+    for fingerprint in character["prints"]:
+        for other in earlier.get(fingerprint, []):
+            if not _is_meant(character, other):
+                return other
+    return None
+
+
+def _row(copy: _Listing, original: _Listing, n_characters: int) -> Row:
+    text = (
+        f"{copy.file} ({copy.split}) shares the recorded flashes of "
+        f"{counted(n_characters, 'character')} with {original.file} ({original.split}) of "
+        f"{original.dataset}/{original.subject}/{original.condition}. "
+        "Means and tests take the two as independent. If that is a mistake, correct the sheet"
+    )
+    names = {"dataset": copy.dataset, "subject": copy.subject, "condition": copy.condition}
+    return names | warning_row(Caution("shared_recording", text), decoders="")
 
 
 def twin_warnings(characters: Iterable[Row]) -> list[Row]:
-    """Rows of warnings.tsv: one for each file that repeats flashes of another subject or condition.
+    """Give a row of warnings.tsv for each file that repeats another subject or condition.
 
     Args:
         characters: Those of a whole study, each with `dataset`, `subject`, `condition`, `split`,
             `file`, `scored`, and its `prints` from `character_prints`.
     """
-    seen: dict[int, list[Row]] = {}
-    counts: dict[tuple[str, ...], int] = {}
-    for row in characters:
-        earlier = (other for own in row["prints"] for other in seen.get(own, ()))
-        if twin := next((other for other in earlier if not _is_meant(row, other)), None):
-            pair = tuple(side[key] for side in (row, twin) for key in (*_UNIT, "split", "file"))
-            counts[pair] = counts.get(pair, 0) + 1
-        for own in row["prints"]:
-            seen.setdefault(own, []).append(row)
-    return [
-        dict(zip(_UNIT, pair, strict=False))
-        | {
-            "decoders": "",
-            "warning": f"{pair[4]} ({pair[3]}) shares the recorded flashes of "
-            f"{counted(count, 'character')} with {pair[9]} ({pair[8]}) of {'/'.join(pair[5:8])}. "
-            "Means and tests take the two as independent. If that is a mistake, correct the sheet",
-        }
-        for pair, count in counts.items()
-    ]
+    earlier: dict[int, list[Row]] = {}
+    shared: Counter[tuple[_Listing, _Listing]] = Counter()
+    for character in characters:
+        twin = _twin(character, earlier)
+        if twin is not None:
+            shared[_Listing.of(character), _Listing.of(twin)] += 1
+        for fingerprint in character["prints"]:
+            earlier.setdefault(fingerprint, []).append(character)
+    return [_row(copy, original, count) for (copy, original), count in shared.items()]

@@ -116,7 +116,7 @@ def test_parquet_opens_in_pandas_and_comes_back_whole(write, tmp_path):
     assert frame["eeg_Cz"][0].tolist() == RUN.signal[64:115, 1].tolist()
     assert frame.groupby(["character", "repetition", "level"])["target"].sum().eq(1).all()
     assert (frame["character"].min(), frame["stimulus"].max()) == (1, 6)
-    assert (header["format_version"], header["unit"], frame.attrs["sampling_rate"]) == (2, "uV", 64)
+    assert (header["format_version"], header["unit"], frame.attrs["sampling_rate"]) == (3, "uV", 64)
     back = read_epochs(path)
     assert np.array_equal(back.data, epochs.data)
     assert np.array_equal(back.schedule.flashes, epochs.schedule.flashes)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from p300flow.cautions import prefixed
 from p300flow.decoders.model import Model
 from p300flow.errors import InputError, located
 from p300flow.live.sources.replay import Replay
@@ -74,4 +75,5 @@ def replayed(
     is_stated = any(reading.get(key) for key in DESIGNS)
     own = recording.layout or (None if is_stated else layout)
     design = Design(layout, own, hints, source.mapping, str(path), source.pause_s)
-    return source, design, [f"{path}: {own}" for own in (*recording.warnings, *labelled.warnings)]
+    warnings = [*recording.warnings, *labelled.warnings]
+    return source, design, [prefixed(path, warning) for warning in warnings]

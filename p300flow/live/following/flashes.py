@@ -9,7 +9,7 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError
 from p300flow.live.sources.source import CELLS
 from p300flow.live.stream.stream import Placed
-from p300flow.recordings.markers.events import with_flashes
+from p300flow.recordings.markers.events import MarkerError, with_flashes
 from p300flow.recordings.markers.guess import guess
 from p300flow.recordings.markers.names import expanded, key
 from p300flow.recordings.reading import Markers
@@ -96,7 +96,7 @@ class FlashReader:
             recording = self._recording()
         except InputError as error:
             if self._unused > _PATIENCE and not self.fault:
-                cause = str(error).partition(" Say so")[0].partition(" Correct the")[0]
+                cause = error.cause if isinstance(error, MarkerError) else str(error)
                 self.fault = f"the markers give no flashes: {cause} Set `--mapping`"
             return []
         events = recording.events

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from p300flow.cautions import Caution
 from p300flow.decoders.scores import Scores
 from p300flow.errors import counted
 from p300flow.live.following.follower import News, Passed, Scored
@@ -49,12 +50,12 @@ def transcript(
     warnings = list(dict.fromkeys([*warnings, *(own for part in parts for own in part.warnings)]))
     for one in news:
         if isinstance(one, Passed):
-            warnings.append(f"character {one.number} was not typed: {one.reason}")
+            text = f"character {one.number} was not typed: {one.reason}"
+            warnings.append(Caution("not_typed", text))
         elif isinstance(one, Scored):
-            warnings += [
-                f"character {one.number} lost {counted(count, 'flash')} ({reason})"
-                for reason, count in one.lost.items()
-            ]
+            for reason, count in one.lost.items():
+                text = f"character {one.number} lost {counted(count, 'flash')} ({reason})"
+                warnings.append(Caution("flashes_lost", text))
     if not parts:
         return Spelled("", speller.decoder, decision, [], warnings, simulated)
     return spell_scores(speller, _joined(parts), decision, warnings, simulated, idle)

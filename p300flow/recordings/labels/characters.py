@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.labels.repetitions import is_whole, number_repetitions
@@ -157,14 +158,13 @@ def close_holes(
     are_alike = np.all(spans[:-1] > spans.max() - USUAL_HOLE) and spans[-1] > spans.max() / 2
     joins = likely if are_alike else sure
     is_open = is_torn | with_fitting(~is_long) | ~is_long & (len(gaps) == 1)
-    doubts = [
-        (
-            int(event["run"]),
+    doubts: list[Doubt] = []
+    for event in pieces.events[pieces.starts[is_open & ~joins & np.isfinite(gaps)]]:
+        text = (
             f"the gap before {event['onset_s']:.0f} s may be lost markers, but was taken for a "
-            "pause; give the sheet its `text`",
+            "pause; give the sheet its `text`"
         )
-        for event in pieces.events[pieces.starts[is_open & ~joins & np.isfinite(gaps)]]
-    ]
+        doubts.append((int(event["run"]), Caution("pause_guessed", text)))
     return pieces.joined(joins), doubts[:_MOST_DOUBTS]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.files.limits import STIMULI, refuse_beyond
 from p300flow.paradigm.layout import STANDARD_MATRIX, Layout
@@ -106,7 +107,8 @@ def layout_of(recording: Recording, hints: Hints) -> tuple[Layout, list[str]]:
         return layout, []
     usual = layout or Layout.matrix(STANDARD_MATRIX)
     if len(codes) > 2 and np.array_equal(codes, np.arange(2, usual.n_stimuli + 1)):
-        return usual, ["stimulus 1 never shows, as when a trigger counts from 0 and rests at 0"]
+        text = "stimulus 1 never shows, as when a trigger counts from 0 and rests at 0"
+        return usual, [Caution("stimulus_missing", text)]
     if not np.array_equal(codes, np.arange(1, (layout.n_stimuli if layout else len(codes)) + 1)):
         needed = f"a {layout.shape} layout has all of 1 to {layout.n_stimuli}" if layout else ""
         raise InputError(
@@ -120,4 +122,4 @@ def layout_of(recording: Recording, hints: Hints) -> tuple[Layout, list[str]]:
     layout = _inferred(recording.events, len(codes), rows_first)
     design = f"a {layout.shape} matrix" if len(layout.sizes) > 1 else f"a menu of {len(codes)}"
     guessed = f"its symbols are unknown, and it was read as {design}; set `matrix` or `menu`"
-    return layout, [guessed] if layout.is_unnamed else []
+    return layout, [Caution("symbols_unknown", guessed)] if layout.is_unnamed else []

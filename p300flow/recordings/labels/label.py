@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import IDLE, UNKNOWN
 from p300flow.paradigm.schedule import Character, Schedule
@@ -75,7 +76,8 @@ def _speller(recording: Recording, hints: Hints) -> tuple[Speller, list[str]]:
         (layout, events["code"]), rows_first = levels, True
     elif layout.together and layout != NO_CODES and are_drawn(events, layout, interval_s):
         lights = np.roll(layout.lights, 0 if rows_first else layout.sizes[-1], axis=0)
-        warnings.append("its stimuli come in no whole repetitions, and are taken as random draws")
+        text = "its stimuli come in no whole repetitions, and are taken as random draws"
+        warnings.append(Caution("random_draws", text))
         lit = lights[events["code"] - 1]
         return GroupSpeller(events, layout.without_levels(), interval_s, lit), warnings
     return LevelSpeller(events, layout, interval_s, rows_first), warnings
@@ -225,11 +227,11 @@ def label(recording: Recording, hints: Hints, file: str) -> Labelled:
     if IDLE in cells and not (hints.text or recording.text):
         warnings.append(idle_warning([numbers[place] for place in whole], cells))
     lone = [row for row, place in enumerate(places) if not is_whole[place]]
-    warnings += [
-        f"the block at {firsts['onset_s'][places[row]]:.0f} s has no partner step, so it serves "
-        "only for training"
-        for row in lone
-    ] + [doubt for run, doubt in doubts if run in firsts["run"][places]]
+    for row in lone:
+        onset_s = firsts["onset_s"][places[row]]
+        text = f"the block at {onset_s:.0f} s has no partner step, so it serves only for training"
+        warnings.append(Caution("lone_block", text))
+    warnings += [doubt for run, doubt in doubts if run in firsts["run"][places]]
     characters = tuple(part.characters[0] for part in parts.values())
     flashes = np.concatenate([part.flashes for part in parts.values()])
     schedule, pauses_s = Schedule(layout, characters, flashes, None), _pauses_s(speller, groups)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import Layout
 from p300flow.recordings.labels.characters import Block, Doubt, split_characters
@@ -105,7 +106,8 @@ def two_step_characters(
             doubt = (
                 f"the pauses of run {run + 1} have no pattern, so its blocks were paired in order"
             )
-            doubts += [(run, doubt)] * (len(own) > 2)
+            if len(own) > 2:
+                doubts.append((run, Caution("steps_guessed", doubt)))
         seconds = {first + 1 for first in firsts}
         for place, piece in enumerate(own):
             block = Block(int(place in seconds or steps[piece[0]]), piece, events["code"][piece])

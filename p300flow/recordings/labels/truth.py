@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import IDLE, IDLE_SYMBOL, UNKNOWN, Layout
 from p300flow.paradigm.schedule import Schedule
@@ -199,7 +200,7 @@ def with_cell(alone: Schedule, cell: int) -> Schedule:
     return replace(alone, characters=(replace(alone.characters[0], cell=cell),), flashes=flashes)
 
 
-def idle_warning(numbers: list[int], cells: list[int]) -> str:
+def idle_warning(numbers: list[int], cells: list[int]) -> Caution:
     """For characters with these `numbers` and `cells`, some idle by their flags alone.
 
     Flags that stop early and for good are more likely a faulty export, and are refused.
@@ -211,4 +212,5 @@ def idle_warning(numbers: list[int], cells: list[int]) -> str:
             f"nothing. Export it again; or, if the person was idle, write {IDLE_SYMBOL} for each "
             "such stretch in the sheet's `text`."
         )
-    return f"no target is flagged in character {', '.join(map(str, idle))}: taken as idle"
+    text = f"no target is flagged in character {', '.join(map(str, idle))}: taken as idle"
+    return Caution("taken_as_idle", text)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.markers.guess import Roles, guess
@@ -29,6 +30,14 @@ Name = tuple[str, str]  # source and key
 # In flash intervals: how late a marker may come, and still belong to a flash.
 _LATE_FOR_ONSET, _LATE_FOR_STIMULUS = 0.1, 0.5
 _MOST_BEYOND = 3  # flashes after the last sample; with more, the file is cut short
+
+
+class MarkerError(InputError):
+    """The markers give no flashes. `cause` is the message without its fix, which is for a file."""
+
+    def __init__(self, cause: str, fix: str = "") -> None:
+        super().__init__(f"{cause} {fix}".rstrip())
+        self.cause = cause
 
 
 def as_yaml(roles: Roles) -> list[str]:
@@ -145,7 +154,8 @@ def _events(
         pairs = _paired(events["onset_s"], flags, *reach)
         events["flag"] = np.append(meanings[:, 1], UNKNOWN if names["nontarget"] else 0)[pairs]
         if spare := len(np.setdiff1d(np.flatnonzero(meanings[:, 1]), pairs)):
-            warnings.append(f"no flash goes with {counted(spare, 'target marker')}")
+            text = f"no flash goes with {counted(spare, 'target marker')}"
+            warnings.append(Caution("unmatched_markers", text))
     if not np.any(events["flag"] == 1):  # free spelling
         events["flag"] = UNKNOWN
     starts_s = character_starts(marks)
@@ -156,9 +166,8 @@ def _events(
     is_known = events["code"] > 0 if coded_flashes else events["flag"] != UNKNOWN
     if not is_known.all():
         lacking = "stimulus" if coded else "target or non-target"
-        warnings.append(
-            f"left out {counted(int((~is_known).sum()), 'flash')} with no {lacking} marker"
-        )
+        text = f"left out {counted(int((~is_known).sum()), 'flash')} with no {lacking} marker"
+        warnings.append(Caution("unmarked_flashes", text))
     return events[is_known]
 
 
@@ -176,17 +185,15 @@ def with_flashes(recording: Recording, markers: Markers | None) -> Recording:
         guessed = guess(recording.marks)
         if not guessed.is_plain:
             draft = f" A draft to check: markers: {{{', '.join(as_yaml(guessed.roles))}}}"
-            raise InputError(
-                f"its markers' meaning is ambiguous. {have} State it in the data set's `markers`."
-                + (draft if guessed.roles else "")
-            )
+            fix = "State it in the data set's `markers`." + (draft if guessed.roles else "")
+            raise MarkerError(f"its markers' meaning is ambiguous. {have}", fix)
         markers = Markers.model_construct(**guessed.roles)  # type: ignore[arg-type]
     try:
         events = _events(marks, markers, warnings, lit)
         if len(events) < 2:
             raise InputError("`markers` finds no run of flashes in it.")
     except InputError as error:
-        raise InputError(f"{error} {have} Correct the data set's `markers`.") from None
+        raise MarkerError(f"{error} {have}", "Correct the data set's `markers`.") from None
     last = len(recording.segments) - 1
     beyond = (events["segment"] == last) & (events["sample"] >= len(recording.segments[last]))
     if beyond[1]:

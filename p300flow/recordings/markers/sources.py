@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import counted
 from p300flow.recordings.markers.keys import as_cells
 from p300flow.recordings.markers.names import CELLS, CHARACTER, key, source_named
@@ -119,11 +120,11 @@ def as_meant(marks: Mapping[str, Array]) -> tuple[dict[str, Array], list[str]]:
         for source, own in marks.items()
         if len(own)
     }
-    warnings = [
-        f"ignored {counted(len(marks[source]) - len(own), 'spurious pulse')} on {source}"
-        for source, own in meant.items()
-        if len(own) < len(marks[source])
-    ]
+    warnings: list[str] = []
+    for source, kept in meant.items():
+        if len(kept) < len(marks[source]):
+            pulses = counted(len(marks[source]) - len(kept), "spurious pulse")
+            warnings.append(Caution("spurious_pulses", f"ignored {pulses} on {source}"))
     flashes = max(meant.values(), key=len, default=None)
     if flashes is not None and len(meant) > 1:
         meant = {source: _with_zeros(own, flashes) for source, own in meant.items()}

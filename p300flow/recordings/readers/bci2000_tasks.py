@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.labels.truth import parse_text
@@ -186,7 +187,8 @@ def _speller(recording: Recording, header: Header, states: States, menus: list[_
     stated, recording = recording.events, _with_menus(recording, menus, places)
     events, firsts, warnings = recording.events, _firsts(stated), list(recording.warnings)
     if len(menus) > 1 and states("SpellerMenu") is None:
-        warnings.append("it has several menus and no SpellerMenu state; all is read as the first")
+        text = "it has several menus and no SpellerMenu state; all is read as the first"
+        warnings.append(Caution("menu_guessed", text))
     cells = _selections(states("SelectedTarget"), events, firsts) - 1
     own_menus = [menus[place] for place in places[firsts]]
     entries = [
@@ -202,9 +204,9 @@ def _speller(recording: Recording, header: Header, states: States, menus: list[_
         targets = np.flatnonzero(menu.layout.lights[:, cells[place]]) + 1
         events["flag"][own] = np.isin(menu.stimuli(stated["code"][own]), targets)
     if erasing:
-        warnings.append(
-            f"it has {counted(len(erasing), 'correction')}, labelled by the key that was selected"
-        )
+        corrections = counted(len(erasing), "correction")
+        text = f"it has {corrections}, labelled by the key that was selected"
+        warnings.append(Caution("corrections", text))
     is_unclear = np.isin(events["block"], events["block"][firsts[unclear]])
     return replace(
         recording,

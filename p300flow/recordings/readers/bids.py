@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.files.spreadsheet import as_seconds, read_table
 from p300flow.recordings.markers.names import CELLS
@@ -24,7 +25,8 @@ def _from_first_sample(onsets_s: Array, timeline: Timeline, warnings: list[str])
     by_sample, by_clock = (np.mean(timeline.holds(own)) for own in (onsets_s, onsets_s - origin_s))
     if by_clock >= by_sample:
         read_as = "on that clock" if by_clock > by_sample else "from its first sample, as in BIDS"
-        warnings.append(f"its times start at {origin_s:.2f} s; its events were counted {read_as}")
+        text = f"its times start at {origin_s:.2f} s; its events were counted {read_as}"
+        warnings.append(Caution("origin_guessed", text))
     return onsets_s - origin_s * (by_clock > by_sample)
 
 
@@ -36,7 +38,8 @@ def event_marks(recording: Path, timeline: Timeline, warnings: list[str]) -> dic
     rows = read_table(path, ("onset",), (), may_be_empty=("onset",))
     if untimed := [line for line, cells in rows if cells["onset"].lower() in _NO_ONSET]:
         skipped = counted(len(untimed), "row")
-        warnings.append(f"skipped {skipped} of {path.name} with no onset, from line {untimed[0]}")
+        text = f"skipped {skipped} of {path.name} with no onset, from line {untimed[0]}"
+        warnings.append(Caution("onsets_missing", text))
         rows = [row for row in rows if row[1]["onset"].lower() not in _NO_ONSET]
     onsets_s = np.array([as_seconds(cells["onset"]) for _, cells in rows])
     for line, cells in (rows[at] for at in np.flatnonzero(~np.isfinite(onsets_s))):

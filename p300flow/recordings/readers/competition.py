@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import IDLE_SYMBOL, Layout
 from p300flow.recordings.readers.matlab_file import Struct, numbers, state, stated_rate
@@ -66,7 +67,7 @@ def read_competition(variables: Struct, reading: Reading) -> Recording:
     names, rate = tuple(_CHANNELS.split()), stated_rate(variables) or reading.sampling_rate
     is_original = signal.shape[2] == len(names)
     guessed = f"it states no rate, and {_RATE:g} Hz was assumed; set `sampling_rate`"
-    warnings = () if rate or is_original else (guessed,)
+    warnings = () if rate or is_original else (Caution("rate_assumed", guessed),)
     rate = rate or _RATE
     runs = []
     for place in range(len(signal)):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, located
 from p300flow.files.limits import (
     FLASHES,
@@ -97,10 +98,11 @@ def open_recording(
         names = None if recording.format == NO_HEADER else reading.channel_names
         recording = judged(with_electrodes(recording, names, locations or {}))
         _check_channels(recording)
-    faults = tuple(fault.description for fault in recording.faults if fault.kind != "jitter")
+    faults = tuple(fault.warning for fault in recording.faults if fault.kind != "jitter")
     rate, warnings = recording.sampling_rate, recording.warnings + faults
     if reading.sampling_rate and abs(reading.sampling_rate / rate - 1) > 1e-3:
-        warnings += (f"it states {rate:g} Hz, which outranks `sampling_rate`",)
+        text = f"it states {rate:g} Hz, which outranks `sampling_rate`"
+        warnings += (Caution("rate_stated", text),)
     if reading.unit and recording.unit == "unknown":
         factor, rest = microvolts(reading.unit) or 1.0, recording.left_out
         rest = rest and replace(rest, gain=rest.gain * factor)

@@ -11,6 +11,7 @@ import numpy as np
 from mne import read_epochs as read_fif  # now, so that workers share it
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.recordings.markers.guess import names_flag
 from p300flow.recordings.markers.names import key
@@ -81,7 +82,8 @@ def read_epochs(path: Path) -> Recording:
     named = {number: name for name, number in epochs.event_id.items()}
     names = [named.get(number, str(number)) for number in ids.tolist()]
     dropped = sum(bool(reasons) and "IGNORED" not in reasons for reasons in epochs.drop_log)
-    warnings = (f"MNE dropped {dropped} of its epochs before it was saved",) if dropped else ()
+    text = f"MNE dropped {dropped} of its epochs before it was saved"
+    warnings = (Caution("epochs_dropped", text),) if dropped else ()
     return replace(_recording("mne-epochs", epochs, onsets_s, ids, names), warnings=warnings)
 
 
@@ -121,9 +123,8 @@ def read_eeglab_epochs(path: Path) -> Recording:
     warnings: tuple[str, ...] = ()
     if not np.all(np.diff(onsets_s) > 0):
         onsets_s = np.arange(count) * length / rate
-        warnings = (
-            "its epochs have no `urevent` times, so its pauses and ITRs are not the true ones",
-        )
+        text = "its epochs have no `urevent` times, so its pauses and ITRs are not the true ones"
+        warnings = (Caution("pauses_unknown", text),)
     events = np.column_stack([np.arange(count) * length, np.zeros(count, int), np.ones(count, int)])
     epochs = mne.read_epochs_eeglab(path, events, {"flash": 1})
     recording = _recording("eeglab-epochs", epochs, onsets_s, ids * ids.all(), names)

@@ -14,6 +14,7 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.recordings.judge import verdicts_of
 from p300flow.recordings.readers.bids import event_marks
@@ -225,7 +226,10 @@ def read_raw(path: Path, kind: str) -> Recording:
         recording, timeline = _at_one_rate(parts) if parts[1:] else parts[0]
     # MNE knows of no gaps, so it takes the markers after one for markers beyond the end.
     n_stray = sum(map(int, re.findall(r"Omitted (\d+) annotation", notes))) * (not timeline.faults)
-    warnings = [f"it has {counted(n_stray, 'marker')} beyond its end"] if n_stray else []
+    warnings: list[str] = []
+    if n_stray:
+        text = f"it has {counted(n_stray, 'marker')} beyond its end"
+        warnings.append(Caution("markers_beyond_end", text))
     return replace(
         recording,
         marks=event_marks(path, timeline, warnings) | recording.marks,

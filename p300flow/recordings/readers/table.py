@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.files.sample_columns import TIME, find_table, first_lines, plain
 from p300flow.files.sample_table import BLANKS, Kind, read_samples, shares
@@ -138,10 +139,11 @@ def _timeline(
             "(--sampling-rate on the command line)."
         )
     if not clocks:
-        warnings.append(
+        text = (
             f"{next(iter(named))} rises by 1 from row to row, and was taken for milliseconds; if "
             "it counts samples, set `sampling_rate`"
         )
+        warnings.append(Caution("rate_assumed", text))
     # The first of the clocks, unless another ticks clearly more often.
     finest = max(
         clocks or named.values(), key=lambda own: np.count_nonzero(np.diff(own[:4096])) // 512

@@ -9,6 +9,7 @@ import numpy as np
 import pyxdf
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.files.limits import CHANNELS, HEADER_BYTES, refuse_beyond
 from p300flow.recordings.readers.bids import event_marks
@@ -127,7 +128,8 @@ def _eeg_stream(streams: list[Stream], wanted: str | None, warnings: list[str]) 
     chosen = max(options, key=lambda stream: stream["time_series"].shape[1])
     if len(options) > 1:
         others = ", ".join(_name(s) for s in options if s is not chosen)
-        warnings.append(f"the stream {_name(chosen)} was read, not {others}; `stream` chooses")
+        text = f"the stream {_name(chosen)} was read, not {others}; `stream` chooses"
+        warnings.append(Caution("stream_guessed", text))
     return chosen
 
 
@@ -164,9 +166,8 @@ def _marks(
                 astray.append(source)
                 continue
             if not _shares_clock(stream, eeg):
-                warnings.append(
-                    f"{source} is from another computer, and no clock offsets tie it to the EEG"
-                )
+                text = f"{source} is from another computer, and no clock offsets tie it to the EEG"
+                warnings.append(Caution("clocks_untied", text))
             marks[source + "'" * (source in marks)] = timeline.at_times(times_s, names)
     said = f"the clock of {', '.join(astray)} is not that of {_name(eeg)}"
     if astray and not marks:
@@ -174,7 +175,8 @@ def _marks(
             f"{said}, and the file has no clock offsets that join them. Record with LabRecorder, "
             "and stamp both streams by LSL's own clock."
         )
-    warnings += [f"{said}, so its markers were left out"] * bool(astray)
+    if astray:
+        warnings.append(Caution("markers_left_out", f"{said}, so its markers were left out"))
     return marks
 
 
