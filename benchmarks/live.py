@@ -32,7 +32,7 @@ from p300flow.live.sources.simulated import own_speller
 from p300flow.live.sources.source import CHARACTER, Arrival, Description, Marker, Source
 from p300flow.live.stream.channels import Channels
 from p300flow.live.stream.stream import Stream
-from p300flow.spelling.sampling import Sampling
+from p300flow.recordings.sampling import Sampling
 from p300flow.spelling.speller import Speller
 from p300flow.spelling.typing.typist import Flash, Typed, make_typist
 from p300flow.study.sheet import read_sheet

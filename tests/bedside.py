@@ -14,7 +14,7 @@ from p300flow.live.sources.simulated import own_speller
 from p300flow.live.sources.source import Arrival, Description, Marker, Source
 from p300flow.live.stream.channels import Channels
 from p300flow.live.stream.stream import Stream
-from p300flow.spelling.adapting import epochs_for
+from p300flow.recordings.adapting import epochs_for
 
 simulated_speller = cache(own_speller)
 
@@ -29,7 +29,8 @@ def small_speller(folder, decoder="blda", decisions=("dv_avg", "posterior_stop")
 def file_scores(speller, path):
     """The score of each flash, as `spell` has them."""
     run = p300flow.read(path, **speller.model.training["reading"])
-    return speller.model.score(epochs_for(speller.model, run._recording, run._labelled).data)
+    epochs = epochs_for(speller.model.features, speller.channels, run._recording, run._labelled)
+    return speller.model.score(epochs.data)
 
 
 def description(rate=64, channels=("Fz", "Cz", "Pz")):

@@ -12,7 +12,7 @@ from p300flow.errors import InputError
 from p300flow.live.stream.stream import Stream
 from p300flow.recordings.filtering import Filter, margin
 from p300flow.recordings.preprocessing import Preprocessing
-from p300flow.spelling.sampling import Sampling
+from p300flow.recordings.sampling import Sampling
 
 LOOK_AHEAD_S = 0.5  # what a zero-phase filter is given beyond an epoch
 _LOOK_BACK_S = 6.0

@@ -132,6 +132,16 @@ class _SideBySide:
         return np.hstack([own.physical(own.segments[self.segment][span]) for own in self.parts])
 
 
+def without_named(recording: Recording, names: Sequence[str]) -> Recording:
+    """Leave these channels out of one run, as if they were marked as bad, but with no warning."""
+    if not names:
+        return recording
+    keys = set(map(channel_key, names))
+    kept = [at for at, name in enumerate(recording.channels) if channel_key(name) not in keys]
+    verdicts = tuple(Verdict(name, "bad", "its source leaves it out", True) for name in names)
+    return replace(_part(recording, kept), verdicts=recording.verdicts + verdicts)
+
+
 def with_named(recording: Recording, wanted: str | Sequence[str]) -> Recording:
     """Overrule the judge: take back the channels that a list of names asks for."""
     if isinstance(wanted, str) or (rest := recording.left_out) is None:

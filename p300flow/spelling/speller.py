@@ -11,10 +11,10 @@ from p300flow.decoders.training import score_flashes, score_held_out
 from p300flow.errors import InputError, counted
 from p300flow.files.storage import sha256
 from p300flow.paradigm.layout import Layout, lacks_levels
+from p300flow.recordings.adapting import epochs_for
 from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
-from p300flow.spelling.adapting import epochs_for
 from p300flow.spelling.calibration import DECISION, decisions_of, write_decision
 from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.confidence import confidences
@@ -144,7 +144,7 @@ def spell_recording(
         raise InputError("its flashes have no stimulus codes, so it spells nothing. Set `markers`.")
     decision = decision or speller.decisions[0]
     speller.rule(decision, layout)  # a refusal should not wait for the epochs
-    epochs = epochs_for(model, recording, labelled)
+    epochs = epochs_for(model.features, model.training["recorded_channels"], recording, labelled)
     if model.counts and epochs.schedule.repetitions.min() < min(model.counts):
         raise InputError(
             f"it has a character of fewer than the {min(model.counts)} repetitions that this model "

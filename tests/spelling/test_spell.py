@@ -11,7 +11,7 @@ from scipy.signal import resample_poly
 
 import p300flow
 from p300flow import InputError
-from p300flow.spelling.adapting import epochs_for
+from p300flow.recordings.adapting import epochs_for
 from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import ScoreAverage
@@ -84,7 +84,10 @@ def test_another_rate_gives_the_same_epochs(model, tmp_path):
     speller, data = p300flow.load(model), []
     for name, own in (("slow.dat", run), ("fast.dat", fast)):
         read = p300flow.read(write_bci2000(tmp_path / name, own, "float32"))
-        data.append(epochs_for(speller.model, read._recording, read._labelled).data)
+        epochs = epochs_for(
+            speller.model.features, speller.channels, read._recording, read._labelled
+        )
+        data.append(epochs.data)
         assert p300flow.spell(speller, read).text == "TEA"
     assert np.std(data[0] - data[1]) < 0.1 * np.std(data[0])
 

@@ -10,6 +10,7 @@ from p300flow.decoders.model import MODEL_FILE, Hyperplane, Model, read_model_he
 from p300flow.errors import InputError, located
 from p300flow.live.bci2000.chain import Chain, number, selected_text, transmitted
 from p300flow.paradigm.layout import UNKNOWN, Layout
+from p300flow.recordings.adapting import epochs_for
 from p300flow.recordings.channels import pick_channels
 from p300flow.recordings.filtering import Filter
 from p300flow.recordings.load import load
@@ -17,8 +18,7 @@ from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.readers import bci2000
 from p300flow.recordings.readers.bci2000_header import Header, read_header
 from p300flow.recordings.reading import Reading
-from p300flow.spelling.adapting import epochs_for
-from p300flow.spelling.sampling import Sampling
+from p300flow.recordings.sampling import Sampling
 
 Parameters = dict[str, tuple[str, str]]  # name: (type, values as written), as in a Header
 
@@ -145,7 +145,7 @@ def make_fragment(model: Hyperplane, like: Path) -> Fragment:
     reading = {"channel_names": names} if names and len(names) == header.n_channels else {}
     run, labelled = load(like, reading, usual=Layout.from_json(model.training["layout"]))
     with located(like):
-        epochs = epochs_for(model, run, labelled)
+        epochs = epochs_for(model.features, model.training["recorded_channels"], run, labelled)
         channels = pick_channels(
             reading.get("channel_names", stored.channels), model.features.channels
         )

@@ -9,6 +9,7 @@ from p300flow.decoders.model import Model
 from p300flow.errors import InputError, located
 from p300flow.live.sources.replay import Replay
 from p300flow.paradigm.layout import Layout
+from p300flow.recordings.adapting import flat_channels
 from p300flow.recordings.judge import with_named
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.load import load
@@ -64,7 +65,8 @@ def replayed(
             raise InputError(
                 "its flashes have no stimulus codes, so it spells nothing. Set `markers`."
             )
-        source = Replay(with_named(recording, model.features.channels), labelled, speed)
+        recording = with_named(recording, model.features.preprocessing["channels"])
+        source = Replay(recording, labelled, speed, flat_channels(model.features, recording))
     lights = {int(code): cells for code, cells in (hints.lights or {}).items()}
     hints = replace(
         hints,

@@ -15,9 +15,10 @@ from p300flow.live.following.flashes import FlashReader
 from p300flow.live.scoring import FlashScorer
 from p300flow.live.stream.stream import KEPT_S, Stream
 from p300flow.paradigm.schedule import Schedule
+from p300flow.recordings.adapting import epochs_for
 from p300flow.recordings.filtering import margin
-from p300flow.spelling.adapting import epochs_for
-from p300flow.spelling.sampling import Sampling
+from p300flow.recordings.judge import without_named
+from p300flow.recordings.sampling import Sampling
 from p300flow.spelling.speller import Speller, spell_scores
 from p300flow.spelling.typing.typist import make_typist
 
@@ -137,7 +138,11 @@ class Follower:
         like, labelled = own.labelled(self._like, self._hints, self._design.file)
         if labelled.lone or len(labelled.schedule.characters) != 1:
             raise InputError("its steps do not make one character")
-        epochs = epochs_for(model, *stream.as_file(like, labelled, self._sampling.start))
+        recording, labelled = stream.as_file(like, labelled, self._sampling.start)
+        recording = without_named(recording, stream.source.description.left_out)
+        epochs = epochs_for(
+            model.features, model.training["recorded_channels"], recording, labelled
+        )
         lost = {one["reason"]: one["n_flashes"] for one in epochs.lost}
         flashes = epochs.schedule.flashes
         kept = ~np.isin(np.round(flashes["onset_s"] * stream.rate), list(unsound))

@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -39,22 +39,28 @@ def _starts_s(recording: Recording) -> Array:
 class Replay(Source):
     """Sends the samples, a marker for each flash, and one at the start of each character.
 
+    The `flat` channels are not in the recording, and are sent as zeros.
+
     Attributes:
         mapping: What its markers mean.
         codes: The recording's stimulus code for each of the mapping's stimuli.
         pause_s: More than any rest within a character.
     """
 
-    def __init__(self, recording: Recording, labelled: Labelled, speed: float) -> None:
+    def __init__(
+        self, recording: Recording, labelled: Labelled, speed: float, flat: Sequence[str] = ()
+    ) -> None:
         if recording.is_cut:
             raise InputError(
                 "it holds ready-cut epochs, and no running signal to replay. Use `p300flow spell`."
             )
         self._recording, self.speed, self._began = recording, speed, time.monotonic()
-        rate, events, count = recording.sampling_rate, recording.events, len(recording.channels)
-        units = ("microvolts" if recording.unit == "uV" else "",) * count
+        rate, events = recording.sampling_rate, recording.events
+        channels = (*recording.channels, *flat)
+        kinds = ("EEG",) * len(channels)
+        units = ("microvolts" if recording.unit == "uV" else "",) * len(channels)
         self.description = Description(
-            "replay", rate, recording.channels, ("EEG",) * count, units, recording.simulated
+            "replay", rate, channels, kinds, units, recording.simulated, tuple(flat)
         )
         self._starts_s = _starts_s(recording)
 
@@ -87,6 +93,7 @@ class Replay(Source):
         for segment, start_s in zip(recording.segments, self._starts_s, strict=True):
             for at in range(0, len(segment), size):
                 samples = recording.physical(segment[at : at + size])
+                samples = np.pad(samples, [(0, 0), (0, len(self.description.left_out))])
                 stamps, markers = start_s + (at + np.arange(len(samples))) / rate, []
                 while self._markers and self._markers[0].stamp <= stamps[-1] + 0.5 / rate:
                     markers.append(self._markers.popleft())

@@ -12,7 +12,12 @@ LONGEST_PULL_S = 1.0
 
 @dataclass(frozen=True)
 class Description:
-    """A stream of samples. `kinds` and `units` are of each channel, and empty if not stated."""
+    """A stream of samples.
+
+    Attributes:
+        kinds, units: Of each channel, and empty if not stated.
+        left_out: The channels that a replayed run leaves out. They are sent as zeros.
+    """
 
     name: str
     rate: float
@@ -20,6 +25,7 @@ class Description:
     kinds: tuple[str, ...]
     units: tuple[str, ...]
     simulated: bool = False
+    left_out: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,8 @@ class Channels:
             microvolts(own.units[at]) or microvolts(reading.get("unit") or "") for at in places
         ]
         unit, factors = ("unknown", [1.0] * len(gains)) if None in gains else ("uV", gains)
-        return cls(names, places, np.array(factors), unit, np.ones(len(names), bool), triggers)
+        needed = np.array([name not in own.left_out for name in names])
+        return cls(names, places, np.array(factors), unit, needed, triggers)
 
     def _only(self, picks: list[int]) -> "Channels":
         names, places = tuple(self.names[at] for at in picks), [self.places[at] for at in picks]
@@ -91,4 +92,4 @@ class Channels:
         needed = np.arange(len(picks)) < len(own)
         if isinstance(model, Hyperplane):  # a channel that was flat in calibration has no weight
             needed[: len(own)] = model.weights.any(axis=1)
-        return replace(self._only(picks), needed=needed)
+        return replace(self._only(picks), needed=needed & self.needed[picks])
