@@ -1,8 +1,6 @@
 """Draft the rows of a sheet from recordings and their names."""
 
 import os
-import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +11,7 @@ from p300flow.cli.inspect import describe, is_for_blinks
 from p300flow.cli.naming import Owner, owners
 from p300flow.errors import InputError
 from p300flow.neurosky.readers.read import read_trace
+from p300flow.recordings.readers.links import later_fif_parts
 from p300flow.recordings.readers.signatures import format_of, recording_file
 from p300flow.recordings.reading import Reading
 from p300flow.study.settings.public import PUBLIC_SETS
@@ -54,18 +53,21 @@ def path_in_study(path: Path, folder: Path) -> str:
     return os.path.relpath(path, folder) if path.is_relative_to(folder.parent) else str(path)
 
 
-def _files(given: Path) -> Iterator[Path]:
+def _files(given: Path) -> list[Path]:
+    """List the recordings in a folder, without the later parts of those that have several."""
     copies = _COPIES if (given / "dataset_description.json").exists() else set()
+    recordings = []
+    later_parts: set[Path] = set()
     for path in sorted(given.rglob("*")):
         parts = path.relative_to(given).parts
-        if parts[0] in copies or any(part.startswith(".") for part in parts):
+        if parts[0] in copies or any(part.startswith(".") for part in parts) or not path.is_file():
             continue
-        is_part = (
-            re.fullmatch(r".*-\d\.fif", path.name)
-            and path.with_name(path.name[:-6] + ".fif").exists()
-        )
-        if path.is_file() and not is_part and (format_of(path) or is_for_blinks(path)):
-            yield path
+        kind = format_of(path)
+        if kind == "fif":
+            later_parts.update(later_fif_parts(path))
+        if kind or is_for_blinks(path):
+            recordings.append(path)
+    return [path for path in recordings if path not in later_parts]
 
 
 def _split_as_published(facts: dict[str, Any], row: Row) -> list[Row]:

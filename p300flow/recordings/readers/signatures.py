@@ -1,12 +1,13 @@
 """The registry of readers by the first bytes of their files, and the files that go with each."""
 
-import glob
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from p300flow.files.limits import HEADER_BYTES
 from p300flow.files.sample_columns import Header, find_table, first_lines, is_number, split
+from p300flow.recordings.readers.links import eeglab_samples, later_fif_parts
 
 _MNE = "mne_raw"
 # Named, not imported: MNE and SciPy are slow to load, and a job reruns only for its own reader.
@@ -54,10 +55,17 @@ def bcipy_triggers(path: Path) -> Path | None:
     return triggers if is_session and b"daq_type" in first_bytes(path, 16) else None
 
 
+def _marked_format(path: Path) -> str | None:
+    """Name the format whose mark the file starts with. Tables have no mark."""
+    start = first_bytes(path)
+    return next((name for name, (mark, _) in _FORMATS.items() if re.match(mark, start)), None)
+
+
 def format_of(path: Path) -> str | None:
     """Such as `edf` or `csv`; `numbers` for a table with no header; None for no recording."""
-    start = first_bytes(path := recording_file(path))
-    if known := next((name for name, (mark, _) in _FORMATS.items() if re.match(mark, start)), None):
+    path = recording_file(path)
+    known = _marked_format(path)
+    if known:
         return known
     lines, encoding = first_lines(path)
     header = find_table(lines, encoding)
@@ -101,20 +109,31 @@ def brainvision_header(path: Path) -> dict[str, str]:
     return {name.lower(): value.strip() for name, value in reversed(pairs)}
 
 
-def companions(path: Path) -> list[Path]:
-    """The other files that are read with a recording."""
-    found = [sidecar(path, "events"), sidecar(path, "channels")]
-    ending, stem = path.suffix.lower(), glob.escape(path.stem)
-    if ending == ".vhdr":
+def _parts(path: Path) -> list[Path | None]:
+    """List the files that the format of `path` may add. As for its reader, the content tells."""
+    kind = _marked_format(path)
+    if kind == "brainvision":
         header = brainvision_header(path)
-        found += [path.parent / header.get(name, "") for name in ("datafile", "markerfile")]
-        found.append(path.with_suffix(".vmrk"))
-    elif triggers := bcipy_triggers(path):
-        found += [triggers, path.with_name("parameters.json"), path.with_name("devices.json")]
-    elif ending == ".easy":
-        found.append(path.with_suffix(".info"))
-    elif ending == ".set":
-        found.append(path.with_suffix(".fdt"))
-    elif ending == ".fif":  # MNE saves a large file in parts
-        found += sorted(path.parent.glob(f"{stem}-[0-9].fif"))
-    return list(dict.fromkeys(other for other in found if other and os.path.isfile(other)))
+        named = [path.parent / header.get(key, "") for key in ("datafile", "markerfile")]
+        return [*named, path.with_suffix(".vmrk")]
+    if kind == "matlab":
+        return [eeglab_samples(path)]
+    if kind == "fif":
+        return [*later_fif_parts(path)]
+    if kind is not None:
+        return []
+    triggers = bcipy_triggers(path)
+    if triggers:
+        return [triggers, path.with_name("parameters.json"), path.with_name("devices.json")]
+    info = path.with_suffix(".info")
+    return [info] if os.path.isfile(info) and format_of(path) == "easy" else []
+
+
+def companions(path: Path) -> list[Path]:
+    """List the other files that are read with a recording, so that a study can track them."""
+    path = recording_file(path)
+    found = [sidecar(path, "events"), sidecar(path, "channels")]
+    with suppress(OSError):  # whoever reads the recording says why it cannot be opened
+        found += _parts(path)
+    present = [other for other in found if other and other != path and os.path.isfile(other)]
+    return list(dict.fromkeys(present))
