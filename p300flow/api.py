@@ -6,6 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from p300flow.arrays import Array
 from p300flow.errors import InputError, located
 from p300flow.paradigm.layout import UNKNOWN, Layout
@@ -13,6 +15,7 @@ from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
+from p300flow.recordings.load import Source, is_mne_object
 from p300flow.recordings.load import load as load_recording
 from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.reading import DESIGNS
@@ -32,7 +35,7 @@ _DATASET = "own"
 class Run:
     """One recording, as `read` returns it."""
 
-    path: Path
+    path: Path | None  # None for an MNE object
     sampling_rate: float
     channels: list[str]
     n_characters: int
@@ -40,6 +43,14 @@ class Run:
     _recording: Recording = field(repr=False)
     _labelled: Labelled = field(repr=False)
     _reading: dict[str, Any] = field(repr=False)
+
+    @property
+    def name(self) -> str:
+        """What messages call it: its path, or a name that follows from an MNE object's content."""
+        return self._labelled.schedule.characters[0].file
+
+
+Recordings = Run | Source | Iterable[Run | Source]
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,18 +75,19 @@ def _config(function: str, dataset: dict[str, Any] | None = None, **keys: Any) -
 
 
 def _run(
-    path: AnyPath,
+    source: Source,
     reading: dict[str, Any],
     text: str | None,
     characters: str | None,
     usual: Layout | None = None,
 ) -> Run:
     numbers = selection("" if characters is None else str(characters))
-    recording, labelled = load_recording(Path(path), reading, text, *numbers, usual=usual)
+    recording, labelled = load_recording(source, reading, text, *numbers, usual=usual)
     schedule = labelled.without_lone_blocks().schedule
     known = None if UNKNOWN in schedule.truth else schedule.layout.text(schedule.truth)
     facts = recording.sampling_rate, list(recording.channels), len(schedule.characters), known
-    return Run(Path(path), *facts, recording, labelled, reading)
+    path = None if is_mne_object(source) else Path(source)
+    return Run(path, *facts, recording, labelled, reading)
 
 
 def _reading(function: str, keys: dict[str, Any]) -> dict[str, Any]:
@@ -89,10 +101,13 @@ def _reading(function: str, keys: dict[str, Any]) -> dict[str, Any]:
 
 
 def read(
-    path: AnyPath, *, text: str | None = None, characters: str | None = None, **keys: Any
+    path: Source, *, text: str | None = None, characters: str | None = None, **keys: Any
 ) -> Run:
-    """Read a recording. `text` and `characters` are as in a sheet, and `keys` are those of a data
-    set that say how to read it, such as `matrix`."""
+    """Read a recording from a file, or from an MNE `Raw` or `Epochs`.
+
+    `text` and `characters` are as in a sheet, and `keys` are those of a data set that say how to
+    read it, such as `matrix`.
+    """
     return _run(path, _reading("read", keys), text, characters)
 
 
@@ -100,17 +115,32 @@ def _cut(runs: Sequence[Run], preprocessing: dict[str, Any], is_band_asked: bool
     settings = Preprocessing(**preprocessing)
     parts = []
     for run in runs:
-        with located(run.path):
+        with located(run.name):
             part = cut_epochs(run._recording, run._labelled, settings, is_band_asked=is_band_asked)
         parts.append(part)
     return guarded(concatenate(parts, None))
 
 
-def epoch(runs: Run | Iterable[Run], decoder: str = "auto", **preprocessing: Any) -> Flashes:
+def _is_recording(given: object) -> bool:
+    return isinstance(given, Run | str | PathLike) or is_mne_object(given)
+
+
+def _runs(function: str, given: Recordings) -> list[Run]:
+    """Read those of one or several recordings that are not read yet."""
+    # A path and MNE's epochs can be iterated too, but are one recording.
+    is_several = np.iterable(given) and not _is_recording(given)
+    recordings: list[Any] = list(given) if is_several else [given]  # type: ignore[arg-type]
+    if not recordings or not all(map(_is_recording, recordings)):
+        raise InputError(
+            f"{function}: it takes one or more recordings, and this {type(given).__name__} is not "
+            "that. Give runs from `read`, paths, or MNE's `Raw` or `Epochs`."
+        )
+    return [one if isinstance(one, Run) else read(one) for one in recordings]
+
+
+def epoch(runs: Recordings, decoder: str = "auto", **preprocessing: Any) -> Flashes:
     """Cut one subject's recordings as `decoder` does by default, under any `preprocessing` keys."""
-    runs = [runs] if isinstance(runs, Run) else list(runs)
-    if not runs or not all(isinstance(run, Run) for run in runs):
-        raise InputError("epoch: it takes one or more recordings from `read`. Call that first.")
+    runs = _runs("epoch", runs)
     config = _config("epoch", decoders=[decoder], preprocessing=preprocessing)
     is_band_asked = "band_hz" in preprocessing
     epochs = _cut(runs, preprocessing_of(config, decoder, _DATASET), is_band_asked)
@@ -128,17 +158,19 @@ def epoch(runs: Run | Iterable[Run], decoder: str = "auto", **preprocessing: Any
     )
 
 
-def fit(flashes: Flashes, decoder: str = "auto", **keys: Any) -> Speller:
+def fit(flashes: Flashes | Recordings, decoder: str = "auto", **keys: Any) -> Speller:
     """Fit a decoder. `keys` are those of config.yaml, such as `decisions` and `language`."""
     from p300flow.spelling.fitting import fit_speller  # spelling needs no scikit-learn
 
+    if not isinstance(flashes, Flashes):
+        flashes = epoch(_runs("fit", flashes), decoder)
     if taken := keys.keys() & {"datasets", "decoders", "preprocessing"}:
         raise InputError(f"fit: `{min(taken)}` has no use here. See `read` and `epoch`.")
     config = _config("fit", decoders=[decoder], preprocessing=flashes._preprocessing, **keys)
     for run in flashes._runs:
         if UNKNOWN in run._labelled.schedule.flashes["target"]:
             raise InputError(
-                f"{run.path}: it does not say what was spelled. Give `read` its `text`."
+                f"{run.name}: it does not say what was spelled. Give `read` its `text`."
             )
     return fit_speller(
         config,
@@ -160,16 +192,24 @@ def load(folder: AnyPath) -> Speller:
 
 def spell(
     speller: Speller,
-    recording: Run | AnyPath,
+    recording: Run | Source,
     decision: str | None = None,
     *,
     characters: str | None = None,
     idle: bool | None = None,
     **keys: Any,
 ) -> Spelled:
-    """The text of a recording. A path is read as the calibration files were, under any
-    `characters` and `keys` as in `read`. With `idle`, a character in which the person attended to
-    nothing is ∅; by default that is as the model was fitted."""
+    """Give the text of a recording.
+
+    A path or an MNE object is read as the calibration files were, under any `characters` and
+    `keys` as in `read`. With `idle`, a character in which the person attended to nothing is ∅; by
+    default that is as the model was fitted.
+    """
+    if not isinstance(speller, Speller):
+        raise InputError(
+            f"spell: its first argument is a speller, not a {type(speller).__name__}. Give what "
+            "`fit` or `load` returns."
+        )
     if not isinstance(recording, Run):
         reading = speller.model.training["reading"]
         if keys.keys() & set(DESIGNS):
@@ -179,6 +219,6 @@ def spell(
         recording = _run(recording, reading, None, characters, usual)
     elif characters or keys:
         raise InputError("spell: this recording is already read. Give those arguments to `read`.")
-    with located(recording.path):
+    with located(recording.name):
         labelled = recording._labelled.without_lone_blocks()
         return spell_recording(speller, recording._recording, labelled, decision, idle)

@@ -90,14 +90,18 @@ def open_recording(
     """Read a file of any format, and judge its channels. Its markers, if it has any, are not yet
     made into events. `locations` has x, y and z by channel name."""
     with located(path):
-        recording: Recording = import_module(_reader(file := recording_file(path))).read(
-            file, reading
-        )
-        _check_size(recording)
+        file = recording_file(path)
+        recording: Recording = import_module(_reader(file)).read(file, reading)
         recording = replace(recording, channel_types=channel_types(file, recording.channel_types))
-        names = None if recording.format == NO_HEADER else reading.channel_names
-        recording = judged(with_electrodes(recording, names, locations or {}))
-        _check_channels(recording)
+        return checked(recording, reading, locations)
+
+
+def checked(recording: Recording, reading: Reading, locations: Locations | None) -> Recording:
+    """Check a recording as its reader gave it, judge its channels, and apply the user's keys."""
+    _check_size(recording)
+    names = None if recording.format == NO_HEADER else reading.channel_names
+    recording = judged(with_electrodes(recording, names, locations or {}))
+    _check_channels(recording)
     faults = tuple(fault.warning for fault in recording.faults if fault.kind != "jitter")
     rate, warnings = recording.sampling_rate, recording.warnings + faults
     if reading.sampling_rate and abs(reading.sampling_rate / rate - 1) > 1e-3:

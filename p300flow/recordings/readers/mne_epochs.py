@@ -77,12 +77,19 @@ def read_epochs(path: Path) -> Recording:
             f"this FIF file holds no readable epochs ({error}). Copy it again, or save it with "
             "`mne.Epochs.save`."
         ) from None
+    return from_epochs(epochs, is_from_file=True)
+
+
+def from_epochs(epochs: Any, is_from_file: bool) -> Recording:
+    """Read MNE `Epochs` whose data is loaded."""
     # Events keep counting in the rate of the raw recording after decimating or resampling.
     onsets_s, ids = epochs.events[:, 0] / float(np.ravel(epochs._raw_sfreq)[0]), epochs.events[:, 2]
     named = {number: name for name, number in epochs.event_id.items()}
     names = [named.get(number, str(number)) for number in ids.tolist()]
     dropped = sum(bool(reasons) and "IGNORED" not in reasons for reasons in epochs.drop_log)
-    text = f"MNE dropped {dropped} of its epochs before it was saved"
+    text = f"MNE dropped {dropped} of its epochs"
+    if is_from_file:
+        text += " before it was saved"
     warnings = (Caution("epochs_dropped", text),) if dropped else ()
     return replace(_recording("mne-epochs", epochs, onsets_s, ids, names), warnings=warnings)
 

@@ -53,7 +53,8 @@ _MOST_STRAY_MARKERS = 3  # recorders put their last markers just after the last 
 
 
 @contextmanager
-def _guarded() -> Iterator[list[warnings.WarningMessage]]:
+def guarded_mne() -> Iterator[list[warnings.WarningMessage]]:
+    """Collect MNE's warnings, and turn its errors into one message."""
     with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
         warnings.simplefilter("always")
         try:
@@ -77,7 +78,7 @@ class _OnDisk:
 
     def __getitem__(self, span: slice) -> Array:
         own = self.span[span]
-        with _guarded():
+        with guarded_mne():
             return np.asarray(self.raw.get_data(self.picks, own.start, own.stop).T)
 
     def picked(self, places: list[int]) -> "_OnDisk":
@@ -136,11 +137,13 @@ def _levels(raw: Any, place: int, values: Array, scale: float, kind: str) -> Arr
     return values if np.abs(np.nan_to_num(values)).max() > 0.5 else values * scale
 
 
-def _timeline(raw: Any, path: Path, kind: str) -> tuple[Timeline, Array]:
+def _timeline(raw: Any, path: Path | None, kind: str) -> tuple[Timeline, Array]:
     """With the annotations, as marks."""
     rate, n_samples = float(raw.info["sfreq"]), int(raw.n_times)
-    if kind in ("edf", "bdf") and (gapped := with_gaps(path, rate, n_samples)):
-        return gapped
+    if path and kind in ("edf", "bdf"):
+        gapped = with_gaps(path, rate, n_samples)
+        if gapped:
+            return gapped
     onsets_s = raw.annotations.onset - raw.first_time
     names = np.array(raw.annotations.description.tolist(), object)
     joins = np.array([bool(_JOIN.fullmatch(name)) for name in names], bool)
@@ -149,7 +152,7 @@ def _timeline(raw: Any, path: Path, kind: str) -> tuple[Timeline, Array]:
     return timeline, timeline.at_times(onsets_s[~joins], names[~joins])
 
 
-def _recording(raw: Any, path: Path, kind: str) -> tuple[Recording, Timeline]:
+def _recording(raw: Any, path: Path | None, kind: str) -> tuple[Recording, Timeline]:
     """Of channels that share one rate."""
     n_samples, everything = int(raw.n_times), list(range(len(raw.ch_names)))
     refuse_oversize(n_samples, len(everything))
@@ -212,9 +215,14 @@ def _at_one_rate(parts: list[tuple[Recording, Timeline]]) -> tuple[Recording, Ti
     return replace(recording, marks=marks, verdicts=tuple(verdicts)), timeline
 
 
+def from_raw(raw: Any) -> Recording:
+    """Read an MNE `Raw` as the FIF file that it would be saved to."""
+    return _recording(raw, None, "fif")[0]
+
+
 def read_raw(path: Path, kind: str) -> Recording:
     """A file of the format `kind`: edf, bdf, gdf, brainvision, eeglab or fif."""
-    with _guarded() as caught:
+    with guarded_mne() as caught:
         try:
             raw = _open(path, kind)
         except TypeError as error:
