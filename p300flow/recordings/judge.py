@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.recordings.channels import channel_key
 from p300flow.recordings.recording import Columns, Recording, Samples, Verdict
 from p300flow.recordings.signals import (
@@ -57,8 +58,13 @@ def verdicts_of(recording: Recording) -> list[Verdict]:
     return [settled or own for settled, own in zip(found, verdicts, strict=True)]
 
 
-def _left_out(verdict: Verdict) -> str:
-    return f"channel {verdict.name} was left out, as {verdict.reason}"
+def _left_out(verdict: Verdict) -> Caution:
+    return Caution("channel_left_out", f"channel {verdict.name} was left out, as {verdict.reason}")
+
+
+def _overruled(verdict: Verdict) -> Caution:
+    text = f"channel {verdict.name} is used as asked, though {verdict.reason}"
+    return Caution("channel_overruled", text)
 
 
 def _part(recording: Recording, places: list[int]) -> Recording:
@@ -126,6 +132,16 @@ class _SideBySide:
         return np.hstack([own.physical(own.segments[self.segment][span]) for own in self.parts])
 
 
+def without_named(recording: Recording, names: Sequence[str]) -> Recording:
+    """Leave these channels out of one run, as if they were marked as bad, but with no warning."""
+    if not names:
+        return recording
+    keys = set(map(channel_key, names))
+    kept = [at for at, name in enumerate(recording.channels) if channel_key(name) not in keys]
+    verdicts = tuple(Verdict(name, "bad", "its source leaves it out", True) for name in names)
+    return replace(_part(recording, kept), verdicts=recording.verdicts + verdicts)
+
+
 def with_named(recording: Recording, wanted: str | Sequence[str]) -> Recording:
     """Overrule the judge: take back the channels that a list of names asks for."""
     if isinstance(wanted, str) or (rest := recording.left_out) is None:
@@ -152,5 +168,5 @@ def with_named(recording: Recording, wanted: str | Sequence[str]) -> Recording:
         ),
         left_out=_part(rest, [at for at in range(len(rest.channels)) if at not in places]),
         warnings=tuple(warning for warning in recording.warnings if warning not in gone)
-        + tuple(f"channel {own.name} is used as asked, though {own.reason}" for own in overruled),
+        + tuple(map(_overruled, overruled)),
     )

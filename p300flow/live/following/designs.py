@@ -4,10 +4,12 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
+from p300flow.cautions import prefixed
 from p300flow.decoders.model import Model
 from p300flow.errors import InputError, located
 from p300flow.live.sources.replay import Replay
 from p300flow.paradigm.layout import Layout
+from p300flow.recordings.adapting import flat_channels
 from p300flow.recordings.judge import with_named
 from p300flow.recordings.labels.design import Hints
 from p300flow.recordings.load import load
@@ -63,7 +65,8 @@ def replayed(
             raise InputError(
                 "its flashes have no stimulus codes, so it spells nothing. Set `markers`."
             )
-        source = Replay(with_named(recording, model.features.channels), labelled, speed)
+        recording = with_named(recording, model.features.preprocessing["channels"])
+        source = Replay(recording, labelled, speed, flat_channels(model.features, recording))
     lights = {int(code): cells for code, cells in (hints.lights or {}).items()}
     hints = replace(
         hints,
@@ -74,4 +77,5 @@ def replayed(
     is_stated = any(reading.get(key) for key in DESIGNS)
     own = recording.layout or (None if is_stated else layout)
     design = Design(layout, own, hints, source.mapping, str(path), source.pause_s)
-    return source, design, [f"{path}: {own}" for own in (*recording.warnings, *labelled.warnings)]
+    warnings = [*recording.warnings, *labelled.warnings]
+    return source, design, [prefixed(path, warning) for warning in warnings]
