@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from p300flow.errors import InputError
+from p300flow.files.names import folder_name
 from p300flow.files.storage import write_text
 from p300flow.live.stream.recorder import dated
 from p300flow.paradigm.layout import STANDARD_MATRIX, Layout
@@ -16,7 +17,7 @@ from p300flow.study.config import checked_config, load_config
 from p300flow.study.methods import language_of, preprocessing_of
 from p300flow.study.settings.config import Config
 from p300flow.study.sheet import add_row, users_path
-from p300flow.study.study import Unit, folder_name
+from p300flow.study.study import Unit
 
 _NEW = """\
 # Run this study with `p300flow run`. Every key and its default is in docs/config.md of p300flow.

@@ -4,10 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from p300flow.errors import InputError
+from p300flow.files.names import folder_name
 from p300flow.neurosky.labels import class_name, labels_beside, read_labels, refuse_overlap
 from p300flow.neurosky.settings import BlinkDataset, BlinkSimulation
 from p300flow.study.sheet import BLINK_COLUMNS, DEFAULT_CONDITION, SheetRow, read_sheet, users_path
-from p300flow.study.study import RESULTS, Unit, folder_name, refuse_lookalikes
+from p300flow.study.study import RESULTS, Unit, refuse_lookalikes
 
 BLINK_UNIT = RESULTS + "/blinks/{dataset}/{subject}/{condition}"
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 
 from p300flow.decoders.catalogue import DECODERS
 from p300flow.errors import InputError, located
+from p300flow.files.names import folder_name
 from p300flow.study.config import load_config
 from p300flow.study.methods import SELECTION, language_of, preprocessing_of, selects
 from p300flow.study.public import public_rows
@@ -18,16 +18,6 @@ from p300flow.study.sheet import DEFAULT_CONDITION, SPLITS, SheetRow, read_sheet
 
 RESULTS = "results"
 UNIT = RESULTS + "/{dataset}/{subject}/{condition}"
-_RESERVED = ("tables", "logs", "figures", "pools")
-_LONGEST_FOLDER = 40
-
-
-def folder_name(name: str) -> str:
-    """`name` where it is safe in paths and commands; otherwise a readable stand-in."""
-    safe = re.sub(r"[^A-Za-z0-9_-]", "_", name).lstrip("-")[:_LONGEST_FOLDER]
-    if safe == name and name and name.lower() not in _RESERVED:
-        return name
-    return f"{safe or '_'}.{hashlib.sha256(name.encode()).hexdigest()[:8]}"
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@ from pathlib import Path
 import pytest
 
 from p300flow.errors import InputError
+from p300flow.files.names import folder_name
 from p300flow.study.sheet import read_sheet
-from p300flow.study.study import Study, folder_name
+from p300flow.study.study import Study
 
 BASE = "datasets:\n  lab:\n    recordings: s.tsv\n"
 SHEET = "subject\tsplit\tpath\ttext\tcharacters\n01\ttrain\tdäta/a.dat\t007\t1-3\n"

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from p300flow.files.names import folder_name
 from p300flow.reporting.colours import Colours
 from p300flow.reporting.figures.curves import (
     draw_boosts,
@@ -15,7 +16,6 @@ from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import METHOD, Group, by, curves_to_draw
 from p300flow.reporting.tables import channel_frequency
 from p300flow.reporting.wording import place
-from p300flow.study.study import folder_name
 
 _SERIES = ("made_from", "series", "boost")
 

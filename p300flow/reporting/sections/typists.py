@@ -4,6 +4,7 @@ from pathlib import Path
 from statistics import fmean
 
 from p300flow.errors import counted
+from p300flow.files.names import folder_name
 from p300flow.reporting.colours import Colours
 from p300flow.reporting.figures.axes import decoder_keys, legend, legend_height
 from p300flow.reporting.figures.gallery import Gallery, drawn_once, store_beside
@@ -11,7 +12,6 @@ from p300flow.reporting.page.blocks import Block, Cell, Line, Part, Pictures, Ta
 from p300flow.reporting.results import Group, Row, by
 from p300flow.reporting.statistics import difference_interval, mean_interval
 from p300flow.reporting.wording import EMPTY, listed
-from p300flow.study.study import folder_name
 
 _SPEED = "correct_per_minute"
 _METHODS = {

@@ -5,10 +5,11 @@ from math import prod
 from typing import Any
 
 from p300flow.errors import InputError
+from p300flow.files.names import folder_name
 from p300flow.neurosky.mixtures import columns_of
 from p300flow.neurosky.settings import BlinkDataset
 from p300flow.study.blinks import BLINK_UNIT, BlinkUnit, blink_units
-from p300flow.study.study import Study, folder_name
+from p300flow.study.study import Study
 from p300flow.workflow.plan.changes import checksums
 from p300flow.workflow.plan.resources import size_mb
 from p300flow.workflow.runtime.job import stop

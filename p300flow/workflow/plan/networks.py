@@ -6,8 +6,9 @@ from typing import Any
 from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.networks.record import ARCHITECTURES
 from p300flow.decoders.plots.header import PLOTS
+from p300flow.files.names import folder_name
 from p300flow.study.methods import selects
-from p300flow.study.study import Study, Unit, folder_name, short_hash
+from p300flow.study.study import Study, Unit, short_hash
 
 Wildcards = Any
 Values = dict[str, Any]

@@ -6,10 +6,11 @@ from typing import Any
 
 from p300flow.decoders.catalogue import DECODERS
 from p300flow.errors import InputError, located
+from p300flow.files.names import folder_name
 from p300flow.files.storage import sha256
 from p300flow.study.methods import SELECTION, selects, trainer_fields
 from p300flow.study.sheet import find_file
-from p300flow.study.study import Study, Unit, folder_name
+from p300flow.study.study import Study, Unit
 from p300flow.workflow.plan.changes import stage_code
 from p300flow.workflow.plan.epochs import EpochPlan
 from p300flow.workflow.plan.resources import scaled

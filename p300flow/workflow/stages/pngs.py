@@ -5,10 +5,10 @@ from pathlib import Path
 import cv2
 
 from p300flow.decoders.plots.tensors import index_rows, read_plots
+from p300flow.files.names import folder_name
 from p300flow.files.storage import atomic
 from p300flow.paradigm.layout import Layout
 from p300flow.reporting.tables import write_outcome
-from p300flow.study.study import folder_name
 
 _NAME = (
     "character{character:03}-repetitions{first_repetition}to{last}-level{level}-stimulus{stimulus}"

@@ -24,9 +24,9 @@ from p300flow.decoders.protocols import (
 )
 from p300flow.decoders.training import with_channels
 from p300flow.errors import located
+from p300flow.files.names import folder_name
 from p300flow.files.storage import sha256
 from p300flow.recordings.epochs import Epochs, read_epochs
-from p300flow.study.study import folder_name
 
 logger = logging.getLogger(__name__)
 
