@@ -1,4 +1,12 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.blink_features import extract
+"""Compute every feature of every window of one split."""
 
-run(extract, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.neurosky.features import features, write_features
+from p300flow.neurosky.windows import Windows
+
+windows = Windows.read(job.input["windows"])
+table = features(windows.samples, windows.sampling_rate)
+write_features(job.output["features"], table)

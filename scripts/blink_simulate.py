@@ -1,4 +1,9 @@
-from p300flow.neurosky.simulation import simulate
-from p300flow.workflow.runtime.job import run
+"""Simulate one capture of cued blinks."""
 
-run(simulate, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.neurosky.simulation import simulate
+
+simulate(job.output["recording"], job.output["labels"], **job.settings)

@@ -1,4 +1,12 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.blink_tables import gather
+"""Gather every subject's predictions into the study's blink tables."""
 
-run(gather, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.reporting.blink_tables import gather_blink_tables, write_blink_tables
+
+tables = gather_blink_tables(
+    job.input["predictions"], job.input["rankings"], job.input["windows"], **job.settings
+)
+write_blink_tables(tables, job.output["tables"], job.output["summary"])

@@ -1,4 +1,10 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.blink_windows import cut_windows
+"""Cut one split of a subject's blink recordings into windows."""
 
-run(cut_windows, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.neurosky.cutting import cut_recordings
+
+windows = cut_recordings(**job.settings)
+windows.write(job.output["windows"])

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from p300flow.neurosky.mixtures import FEATURES, FIFTY, SIGNALS
+from p300flow.neurosky.mixtures import FEATURES, FIFTY, SIGNALS, columns_of
 from p300flow.settings import Settings
 
 MODELS = ("mlp", "svm", "logistic", "counter")
@@ -150,6 +150,36 @@ class BlinkSettings(Settings):
 
     def mixture_table(self) -> dict[str, Any]:
         return self.model_dump()["mixtures"] or FIFTY
+
+    def mixture_columns(self) -> dict[str, list[str]]:
+        """Return the names of the features in each mixture, by the mixture's name."""
+        return {name: columns_of(**mixture) for name, mixture in self.mixture_table().items()}
+
+
+def training_settings(
+    settings: BlinkSettings, kind: str, window_s: float, seed: int
+) -> dict[str, Any]:
+    """Return the arguments of `Training` as plain JSON, with only what affects this model.
+
+    Args:
+        settings: The study's `blink_settings`.
+        kind: One of MODELS.
+        window_s: The length of the data set's windows, in seconds.
+        seed: The study's seed.
+    """
+    search = None
+    if kind != "counter":
+        search = {
+            "mixtures": settings.mixture_columns(),
+            "n_folds": settings.folds,
+            "n_searches": settings.n_searches if settings.search == "random" else None,
+            "metric": settings.metric,
+            # Accuracy is the same under any average, and must not be searched again for another.
+            "average": "weighted" if settings.metric == "accuracy" else settings.average,
+            "seed": seed,
+        }
+    choices = getattr(settings, kind).model_dump()
+    return {"kind": kind, "window_s": window_s, "choices": choices, "search": search}
 
 
 class BlinkKeys(Settings):

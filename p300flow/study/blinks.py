@@ -1,12 +1,13 @@
 """The rows of blink sheets, grouped into units: one subject in one condition."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from p300flow.errors import InputError
 from p300flow.files.names import folder_name
 from p300flow.neurosky.labels import class_name, labels_beside, read_labels, refuse_overlap
-from p300flow.neurosky.settings import BlinkDataset, BlinkSimulation
+from p300flow.neurosky.settings import BlinkDataset, BlinkKeys, BlinkSimulation
 from p300flow.study.sheet import BLINK_COLUMNS, DEFAULT_CONDITION, SheetRow, read_sheet, users_path
 from p300flow.study.study import RESULTS, Unit, refuse_lookalikes
 
@@ -81,3 +82,38 @@ def blink_units(datasets: dict[str, BlinkDataset], base: Path) -> list[BlinkUnit
     units = [BlinkUnit(*names, tuple(rows)) for names, rows in groups.items()]
     refuse_lookalikes([*units])
     return units
+
+
+def blink_files(units: Sequence[BlinkUnit], config: BlinkKeys) -> list[Path]:
+    """Return the user's recordings and tables of labels. Simulated ones are left out."""
+    files = []
+    for unit in units:
+        if config.blinks[unit.dataset].simulate:
+            continue
+        for row in unit.rows:
+            files.append(row.path)
+            if row.labels:
+                files.append(row.labels)
+    return files
+
+
+def check_blink_units(
+    units: Sequence[BlinkUnit], config: BlinkKeys, checksums: dict[Path, str]
+) -> None:
+    """Refuse windows that are listed twice, and a trained model that has no labels to learn from.
+
+    Args:
+        units: What `blink_units` returned.
+        config: The study's config.
+        checksums: The checksum of each of the `blink_files`.
+    """
+    trained = [model for model in config.blink_models if model != "counter"]
+    for unit in units:
+        unit.refuse_repeats(checksums, config.blinks[unit.dataset].window_s)
+        has_labels = any(row.label or row.labels for row in unit.rows_of("train"))
+        if trained and not has_labels:
+            raise InputError(
+                f"{unit.rows[0].place}: {unit.place} has no train row with a `label` or "
+                f"`labels`, which `{trained[0]}` needs. Add one, use `p300flow label`, or set "
+                "`blink_models: [counter]`."
+            )

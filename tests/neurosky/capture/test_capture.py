@@ -21,14 +21,14 @@ import serial
 from headsets import Headset, hears, pauses, sees
 
 from p300flow.cli.main import main
+from p300flow.neurosky.cutting import cut_recordings
 from p300flow.neurosky.labels import read_labels
 from p300flow.neurosky.models.model import BlinkModel
 from p300flow.neurosky.readers.read import read_trace
 from p300flow.neurosky.simulation import cued_signal, stream
 from p300flow.neurosky.thinkgear import packet, parse
-from p300flow.neurosky.windows import OK, Windows, cut
+from p300flow.neurosky.windows import OK, cut
 from p300flow.study.blinks import read_blink_sheet
-from p300flow.workflow.stages.blink_windows import cut_windows
 
 COUNTS = [1, 0, 3, 2, 2, 0, 1, 3]
 # The first window starts two seconds after the first status, which is three into the stream.
@@ -200,8 +200,8 @@ def test_cued_capture_gives_labels_and_a_row_that_the_workflow_reads(capture):
         assert f"\a{number} of 40: {words[int(one.label)]}" in done.said
     (row,) = read_blink_sheet(Path("sheet.csv"))
     assert (row.subject, row.split, row.path) == ("01", "test", FILE)
-    cut_windows("windows.parquet", [vars(row)], 2, None, None)
-    assert Windows.read("windows.parquet").samples[0].tolist() == BLINKS[1024:2048].tolist()
+    windows = cut_recordings([vars(row)], 2)
+    assert windows.samples[0].tolist() == BLINKS[1024:2048].tolist()
 
 
 def test_cued_capture_that_breaks_off_keeps_the_windows_that_ended(capture):

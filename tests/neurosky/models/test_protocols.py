@@ -1,10 +1,11 @@
-"""The stages, called as the workflow calls them."""
+"""Fitting, testing and cross-validating blink models, through the scripts of their rules."""
 
 import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from rule_scripts import run_script
 
 from p300flow.errors import InputError
 from p300flow.neurosky.features import features
@@ -12,13 +13,11 @@ from p300flow.neurosky.labels import read_labels
 from p300flow.neurosky.models.model import BlinkModel
 from p300flow.neurosky.models.training import Training
 from p300flow.neurosky.outcomes import PREDICTIONS
-from p300flow.neurosky.settings import MODELS, BlinkDataset, BlinkSettings
+from p300flow.neurosky.settings import MODELS, BlinkSettings
 from p300flow.neurosky.simulation import simulate, stream
 from p300flow.neurosky.windows import EXCLUDED, OK, Windows
-from p300flow.study.blinks import blink_units, read_blink_sheet
-from p300flow.workflow.stages.blink_features import extract
-from p300flow.workflow.stages.blink_models import classify_test, cross_validate, fit
-from p300flow.workflow.stages.blink_windows import cut_windows
+
+FOUND = {"predictions": "predictions"}
 
 
 @pytest.fixture(autouse=True)
@@ -29,7 +28,7 @@ def _in_a_folder_with_a_capture(tmp_path, monkeypatch):
 
 def windows_of(labels="run.tsv", path="run.bin", label="", file="windows", window_s=2):
     row = {"name": "run", "path": path, "label": label, "labels": labels}
-    cut_windows(file, [row], window_s, None, None)
+    run_script("blink_windows", {}, {"windows": file}, rows=[row], window_s=window_s)
     return Windows.read(file)
 
 
@@ -40,80 +39,28 @@ def training(kind, mixtures=None, window_s=2):
     return settings | {"choices": getattr(BlinkSettings(), kind).model_dump()}
 
 
+def fit(settings, **files):
+    outputs = {"model": "model", "ranking": "ranking"}
+    run_script("blink_fit", files, outputs, training=settings, place="here")
+
+
 def cross_validated(settings):
     """The label and the prediction of each usable window."""
-    extract("windows", "features")
-    fit("model", "ranking", settings, "here", "windows", "features")
-    cross_validate("windows", "model", "predictions", settings, 3, "here", "features")
+    run_script("blink_features", {"windows": "windows"}, {"features": "features"})
+    files = {"windows": "windows", "features": "features"}
+    fit(settings, **files)
+    files["model"] = "model"
+    run_script("blink_cross_validate", files, FOUND, training=settings, n_folds=3, place="here")
     rows = PREDICTIONS.read_json("predictions")["windows"]
     assert all(bool(row["predicted"]) == (row["quality"] == "ok") for row in rows)
     return np.array([(row["label"], row["predicted"]) for row in rows if row["predicted"]]).T
-
-
-def test_windows_are_flagged_and_counted():
-    (facts,) = windows_of().recordings
-    counts = [facts[f"n_{kind}"] for kind in ("windows", "ok", "damaged", "off_head")]
-    assert counts == [40, 38, 1, 1] and facts["simulated"]
-
-
-def test_one_label_serves_a_whole_file():
-    windows = windows_of(None, label="rest")
-    assert windows.names.tolist() == ["rest"] * 41 and windows.samples.shape == (41, 1024)
-
-
-def test_labels_as_a_spreadsheet_saves_them(tmp_path):
-    text = "Start_s;Label;Exclude\r\n4,5;2,0;\r\n2;1;yes\r\n;;\r\n8;;\r\n"
-    (tmp_path / "run.tsv").write_text(text, "utf-16")
-    windows = windows_of()
-    assert windows.start_s.tolist() == [2, 4.5, 8] and windows.names.tolist() == ["1", "2", ""]
-    assert windows.quality[0] == EXCLUDED
-
-
-def test_counts_and_missing_labels_as_programs_write_them(tmp_path):
-    cells = ["2E+00", "\uff12", "NaN", "n/a", "2.5", "01", "none"]
-    rows = "".join(f"{2 * at} s,{cell}\n" for at, cell in enumerate(cells))
-    (tmp_path / "run.tsv").write_text("start_s,label\ns,-\n" + rows, "utf-8")
-    assert windows_of().names.tolist() == ["2", "2", "", "", "2.5", "01", "none"]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("start_s,label\n2,1\n81,2", "line 3: the window from 81 to 83 s runs past the end"),
-        ("start_s,label\n1600000000,1", "line 2: .* seconds from the first sample"),
-        ("start_s,label\n-2,1", 'line 2: `start_s` is "-2"'),
-        ("start_s,label\n2,1\n3,2", "line 3: the window at 3 s overlaps"),
-        ("start_s,class\n2,1", "no column `label`"),
-        ("start_s,label,exclude\n2,1,maybe", "Write yes or no"),
-        ("start_s,label\nms,-\n2,1", 'line 2: the unit of `start_s` is "ms"'),
-        ("start_s;label\n9;1\n1.204;2", "line 3: .* a decimal or thousands"),
-        ("start_s,label\n2,rest\n4,Rest", 'the classes "rest" and "Rest" differ only'),
-    ],
-)
-def test_bad_labels(tmp_path, text, message):
-    (tmp_path / "run.tsv").write_text(text)
-    with pytest.raises(InputError, match=f"run.tsv.*{message}"):
-        windows_of()
-
-
-def test_labels_beside_a_recording_serve_where_the_sheet_gives_none(tmp_path):
-    beside = (tmp_path / "run.tsv").rename(tmp_path / "run.labels.tsv")
-    (tmp_path / "sheet").write_text("subject,path,label\n1,run.bin,\n2,run.bin,3")
-    assert [row.labels for row in read_blink_sheet(tmp_path / "sheet")] == [beside, None]
-
-
-def test_a_recording_listed_twice_is_refused(tmp_path):
-    (tmp_path / "sheet").write_text("subject,split,path,label\n1,train,run.bin,0\n1,test,run.bin,0")
-    (unit,) = blink_units({"lab": BlinkDataset(recordings="sheet")}, tmp_path)
-    with pytest.raises(InputError, match="line 3: this is the same recording as in .*line 2"):
-        unit.refuse_repeats({}, 2)
 
 
 def test_nothing_but_off_head_windows_is_refused(tmp_path):
     (tmp_path / "run.bin").write_bytes(stream(np.arange(2048), off_head=range(4)))
     windows_of(None, label="1")
     with pytest.raises(InputError, match=r"no window is usable \(2 off_head\)"):
-        fit("model", "ranking", training("counter"), "here", "windows")
+        fit(training("counter"), windows="windows")
 
 
 def test_a_class_missing_from_training_is_named():
@@ -122,7 +69,7 @@ def test_a_class_missing_from_training_is_named():
     replace(windows, quality=without).write("windows")
     cross_validated(training("logistic"))
     with pytest.raises(InputError, match='here: the class "3" is among its test windows, and miss'):
-        classify_test("test", "model", "predictions", "here")
+        run_script("blink_test", {"windows": "test", "model": "model"}, FOUND, place="here")
     without[np.argmax((windows.names == "3") & (windows.quality == OK))] = OK
     replace(windows, quality=without).write("windows")
     with pytest.raises(InputError, match='the class "3" has one usable window'):
