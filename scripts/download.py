@@ -1,4 +1,9 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.download import download
+"""Fetch a file or the archive of a public data set."""
 
-run(download, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.study.download import download
+
+download(job.output["file"], **job.settings)

@@ -1,4 +1,9 @@
-from p300flow.recordings.simulation.speller import simulate
-from p300flow.workflow.runtime.job import run
+"""Simulate one run of a speller."""
 
-run(simulate, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.recordings.simulation.speller import simulate
+
+simulate(job.output["recording"], **job.settings)

@@ -1,4 +1,9 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.download import unpack
+"""Take one recording out of the archive of a public data set."""
 
-run(unpack, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.study.archives import unpack
+
+unpack(job.input["archive"], job.output["file"])

@@ -4,18 +4,19 @@ from dataclasses import replace
 import pytest
 from builders import make_run
 from layouts import write_bnci
+from rule_scripts import run_script
 from servers import serving
 
 from p300flow.errors import InputError
 from p300flow.files.storage import sha256
+from p300flow.study.download import download
 from p300flow.study.settings.public import PUBLIC_SETS
 from p300flow.study.settings.public_sums import SUMS
-from p300flow.workflow.stages import download as stage
 
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    monkeypatch.setattr(stage, "_WAITS_S", (0, 0, 0))
+    monkeypatch.setattr("p300flow.study.download._WAITS_S", (0, 0, 0))
     write_bnci(tmp_path / "A01.mat", [make_run()])
     with zipfile.ZipFile(tmp_path / "set.zip", "w") as archive:
         archive.write(tmp_path / "A01.mat", "../deep/a01.MAT")
@@ -25,7 +26,8 @@ def server(tmp_path, monkeypatch):
 
 def fetch(server, name):
     path = server.folder / "downloads" / name
-    stage.download(str(path), f"{server.address}/{name}", "Licence: CC0.", "its page")
+    settings = {"credit": "Licence: CC0.", "page": "its page"}
+    run_script("download", {}, {"file": path}, address=f"{server.address}/{name}", **settings)
     return path
 
 
@@ -48,15 +50,15 @@ def test_another_file_is_refused_from_the_sets_server_and_named_from_a_mirror(
 ):
     path = server.folder / "als" / "A01.mat"
     arguments = str(path), f"{server.address}/A01.mat", "", "its page"
-    stage.download(*arguments)
+    download(*arguments)
     assert "is not the original file: its SHA-256" in capsys.readouterr().err
     path.unlink()
     monkeypatch.setitem(PUBLIC_SETS, "als", replace(PUBLIC_SETS["als"], address=server.address))
     with pytest.raises(InputError, match="that of the original is cdf9bca4"):
-        stage.download(*arguments)
+        download(*arguments)
     assert not path.exists()
     monkeypatch.setitem(SUMS["als"], "A01.mat", sha256(server.folder / "A01.mat"))
-    stage.download(*arguments)
+    download(*arguments)
     assert path.exists()
 
 
@@ -73,8 +75,8 @@ def test_a_missing_file_is_not_asked_for_again(server):
 
 def test_a_member_is_found_by_its_name_alone(server):
     archive = fetch(server, "set.zip")
-    stage.unpack(str(archive), str(archive.with_name("A01.mat")))
+    run_script("unpack", {"archive": archive}, {"file": archive.with_name("A01.mat")})
     assert archive.with_name("A01.mat").read_bytes() == (server.folder / "A01.mat").read_bytes()
     assert not (server.folder / "deep").exists()
     with pytest.raises(InputError, match="set.zip: it holds no A02.mat"):
-        stage.unpack(str(archive), str(archive.with_name("A02.mat")))
+        run_script("unpack", {"archive": archive}, {"file": archive.with_name("A02.mat")})
