@@ -17,12 +17,12 @@ from typing import Any
 from shared import show, simulated_epochs, trainer
 
 from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.networks.explainer import Explainer
 from p300flow.decoders.networks.record import read_networks
 from p300flow.decoders.networks.settings import Msv16Keys
+from p300flow.decoders.plots.splits import write_calibration_plots
 from p300flow.decoders.training import score_held_out
 from p300flow.recordings.epochs import write_epochs
-from p300flow.workflow.stages.explain import Explainer
-from p300flow.workflow.stages.plots import calibration_plots
 from p300flow.workflow.stages.train_network import train_network
 
 keys = Msv16Keys(epochs=int(sys.argv[1])) if sys.argv[1:] else Msv16Keys()
@@ -47,7 +47,7 @@ with TemporaryDirectory() as scratch:
     write_epochs(stored, epochs)
     scale = {"size": keys.size, "range_sd": keys.range_sd}
     measure("train plotnet", lambda: trainer("plotnet").fit(flashes))
-    measure("draw plots", lambda: calibration_plots(stored, [], tensor, None, scale, None))
+    measure("draw plots", lambda: write_calibration_plots(tensor, epochs, [], None, scale, None))
     files = (tensor, stored, [], str(folder / "networks" / "all"), record)
     measure(
         f"train msv16 for {keys.epochs} of 7 epochs",
@@ -56,7 +56,7 @@ with TemporaryDirectory() as scratch:
     model = trainer("msv16").fit(epochs, networks=read_networks([record], 0), folder=folder)
     measure("score 3 characters", lambda: score_held_out(model, epochs.select(range(3))))
     explainer = Explainer.of(model, epochs)
-    measure("explain", lambda: explainer.drivers(explainer.index["target"] == 1))
+    measure("explain", lambda: explainer.drivers(explainer.is_target))
 
 show(["step", "CPU seconds", "peak GB so far"], rows)
 print(f"plotnet trains {rows[2][1] / rows[0][1]:.0f} times as fast.")

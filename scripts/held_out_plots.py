@@ -1,4 +1,13 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.plots import held_out_plots
+"""Draw the plots of the test characters as those of the calibration were drawn."""
 
-run(held_out_plots, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.decoders.plots.header import PLOTS
+from p300flow.decoders.plots.splits import write_held_out_plots
+from p300flow.recordings.epochs import read_epochs
+
+epochs = read_epochs(job.input["epochs"])
+header = PLOTS.read_json(job.input["calibration"])
+write_held_out_plots(job.output["tensor"], epochs, header)

@@ -1,4 +1,16 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.plots import calibration_plots
+"""Draw the plots of the calibration characters."""
 
-run(calibration_plots, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.decoders.plots.splits import write_calibration_plots
+from p300flow.decoders.protocols import read_selections
+from p300flow.recordings.epochs import read_epochs
+
+epochs = read_epochs(job.input["epochs"])
+selected = set()
+for path in job.input.get("selections", []):
+    for channels in read_selections(path).values():
+        selected.update(channels)
+write_calibration_plots(job.output["tensor"], epochs, selected, **job.settings)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.errors import InputError, counted
 from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.epochs import Epochs
@@ -112,19 +113,22 @@ def characters_to_learn_from(index: Array, count: int) -> Array:
 
 
 def unimproved(epochs: Epochs, index: Array, waves: Array) -> list[str]:
-    """A warning for each channel in which averages vary as much as their single flashes.
+    """Warn of the channels in which averages vary as much as their single flashes.
 
     The mean of k flashes should have about 1 / sqrt(k) of their standard deviation. It keeps all
     of it where they are copies of one another, or one artifact that follows every flash.
     """
     single = epochs.data.std(axis=2, dtype=np.float64).mean(axis=0)
-    warnings = []
-    for count in np.unique(index["count"][index["n_flashes"] > 1]):
-        own = waves[(index["count"] == count) & (index["n_flashes"] > 1)]
-        stays = own.std(axis=2, dtype=np.float64).mean(axis=0) >= 0.95 * single
-        if names := np.array(epochs.features.channels)[stays].tolist():
-            warnings.append(
+    averaged = index["n_flashes"] > 1
+    warnings: list[str] = []
+    for count in np.unique(index["count"][averaged]):
+        averages = waves[averaged & (index["count"] == count)]
+        stays = averages.std(axis=2, dtype=np.float64).mean(axis=0) >= 0.95 * single
+        names = np.array(epochs.features.channels)[stays].tolist()
+        if names:
+            text = (
                 f"{epochs.schedule.characters[0].file}: averaging {count} repetitions does not "
                 f"lower the standard deviation in {', '.join(names)}"
             )
+            warnings.append(Caution("unimproved_average", text))
     return warnings

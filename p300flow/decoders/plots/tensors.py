@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import stored_warnings
 from p300flow.decoders.plots.averages import AVERAGE, clean_averages, unimproved
 from p300flow.decoders.plots.header import PLOTS
 from p300flow.decoders.plots.lines import Canvas
@@ -74,7 +75,7 @@ def write_plots(
         "reference": reference,
         "layout": epochs.schedule.layout.to_json(),
         "simulated": epochs.simulated,
-        "warnings": warnings,
+        **stored_warnings(warnings),
     }
     PLOTS.write_json(Path(path).with_suffix(".json"), header)
     return warnings

@@ -111,9 +111,10 @@ def test_python_api_fits_plotnet_and_spells_without_tensorflow(tmp_path):
     }
     p300flow.save(p300flow.fit(flashes, "plotnet", **keys), tmp_path / "model")
     script = (
-        "import sys, p300flow, p300flow.workflow.plan.speller\n"
+        "import sys, p300flow\n"
         "import p300flow.decoders.networks.vgg_model\n"
-        "from p300flow.workflow.stages import decide, decode, plots, pngs\n"
+        "import p300flow.decoders.plots.pngs, p300flow.decoders.plots.splits\n"
+        "import p300flow.reporting.explanations\n"
         "spelled = p300flow.spell(p300flow.load(sys.argv[1]), sys.argv[2], 'posterior_stop')\n"
         "print(spelled.text, 'tensorflow' in sys.modules)"
     )

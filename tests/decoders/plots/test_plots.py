@@ -6,6 +6,7 @@ from builders import epochs_of, make_run, write_bci2000
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from rule_scripts import run_script
 
 from p300flow.decoders.networks.plotnet import draw_areas, ink_kernel, robust_scales
 from p300flow.decoders.plots.averages import (
@@ -19,7 +20,8 @@ from p300flow.decoders.plots.hist import descriptors, histograms
 from p300flow.decoders.plots.lines import Canvas
 from p300flow.decoders.plots.tensors import read_plots, write_plots
 from p300flow.errors import InputError
-from p300flow.workflow.stages.pngs import pngs
+from p300flow.recordings.epochs import write_epochs
+from p300flow.reporting.tables import read_outcome
 
 PAPER = Canvas.square(150, 3.75)  # 20 pixels a standard deviation
 
@@ -111,13 +113,43 @@ def test_warns_where_averaging_does_not_help(epochs):
     ]
 
 
+def pngs(tensor, which):
+    """Return the rows of warnings.tsv."""
+    outputs = {"folder": tensor.with_name("png"), "outcome": tensor.with_name("rows.json")}
+    run_script("pngs", {"tensors": [tensor]}, outputs, which=which, names={"decoders": "hist sv16"})
+    return read_outcome(outputs["outcome"])["warnings"]
+
+
+def test_a_warning_keeps_its_code_on_the_way_to_the_table(epochs, tmp_path):
+    data = epochs.data.copy()
+    data[:, 1] = data[0, 1]
+    write_plots(tmp_path / "train.npy", replace(epochs, data=data), [1], [5], PAPER)
+    (row,) = pngs(tmp_path / "train.npy", "none")
+    assert (row["decoders"], row["code"]) == ("hist sv16", "unimproved_average")
+    assert not list((tmp_path / "png").iterdir())
+
+
+def test_test_plots_are_drawn_as_the_calibration_was(epochs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_epochs("epochs", epochs)
+    settings = {"repetitions": [2, 5], "scale": {"size": 24, "range_sd": 3}, "limit_uv": None}
+    inputs = {"epochs": "epochs", "selections": []}
+    run_script("plots", inputs, {"tensor": "train.npy"}, reference="average", **settings)
+    inputs = {"epochs": "epochs", "calibration": "train.json"}
+    run_script("held_out_plots", inputs, {"tensor": "test.npy"})
+    assert np.array_equal(np.load("train.npy"), np.load("test.npy"))
+    pngs(tmp_path / "test.npy", "sample")
+    names = [path.name for path in tmp_path.glob("png/test/Cz/*")]
+    assert len(names) == 12 and all(n.startswith("character001-repetitions1to5") for n in names)
+
+
 def test_tensor_and_index_come_back_and_all_become_pngs(epochs, tmp_path):
     path = tmp_path / "train.npy"
     write_plots(path, epochs, [2], [5], PAPER)
     index, waves = averages_of(epochs, [5])
     assert np.array_equal(np.load(path), PAPER.draw(waves[:, [2]]))
     assert np.array_equal(read_plots(path).index, index)
-    pngs([path], tmp_path / "png", tmp_path / "rows.json", "all", {})
+    pngs(path, "all")
     assert len(list(tmp_path.glob("png/train/Pz/*.png"))) == 36
     path.write_bytes(path.read_bytes()[:-1])
     with pytest.raises(InputError, match="not a readable plots file"):
