@@ -1,4 +1,11 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.export_program import export_program
+"""Write the mixed-integer program of a score vector, as LP or MPS."""
 
-run(export_program, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.decoders.scores import read_scores
+from p300flow.spelling.programs.exporting import export_program
+
+scores = read_scores(job.input["scores"])[0]  # fold 0 belongs to the saved model
+export_program(job.output["program"], scores.of_known_text(), **job.settings)
