@@ -6,9 +6,8 @@ from typing import Any
 
 from p300flow.errors import InputError
 from p300flow.files.names import folder_name
-from p300flow.neurosky.mixtures import columns_of
-from p300flow.neurosky.settings import BlinkDataset
-from p300flow.study.blinks import BLINK_UNIT, BlinkUnit, blink_units
+from p300flow.neurosky.settings import BlinkDataset, training_settings
+from p300flow.study.blinks import BLINK_UNIT, BlinkUnit, blink_files, blink_units, check_blink_units
 from p300flow.study.study import Study
 from p300flow.workflow.plan.changes import checksums
 from p300flow.workflow.plan.resources import size_mb
@@ -23,27 +22,9 @@ class BlinkPlan:
         self.config, self.settings = study.config, study.config.blink_settings
         units = blink_units(self.config.blinks, study.path.parent)
         self.units = {unit.folder: unit for unit in units}
-        files = [
-            path
-            for unit in units
-            if not self._dataset(unit).simulate
-            for row in unit.rows
-            for path in (row.path, row.labels)
-            if path
-        ]
-        self.checksums = checksums(files, kind="blinks")
-        self.mixtures = {
-            name: columns_of(**mixture) for name, mixture in self.settings.mixture_table().items()
-        }
-        trained = [model for model in self.config.blink_models if model != "counter"]
-        for unit in units:
-            unit.refuse_repeats(self.checksums, self._dataset(unit).window_s)
-            if trained and not any(row.label or row.labels for row in unit.rows_of("train")):
-                raise InputError(
-                    f"{unit.rows[0].place}: {unit.place} has no train row with a `label` or "
-                    f"`labels`, which `{trained[0]}` needs. Add one, use `p300flow label`, or set "
-                    "`blink_models: [counter]`."
-                )
+        self.checksums = checksums(blink_files(units, self.config), kind="blinks")
+        self.mixtures = self.settings.mixture_columns()
+        check_blink_units(units, self.config, self.checksums)
 
     @classmethod
     def load(cls, study: Study) -> "BlinkPlan":
@@ -113,22 +94,8 @@ class BlinkPlan:
         }
 
     def fit_settings(self, wildcards: Wildcards) -> Values:
-        settings = self.settings
-        search = {
-            "mixtures": self.mixtures,
-            "n_folds": settings.folds,
-            "n_searches": settings.n_searches if settings.search == "random" else None,
-            "metric": settings.metric,
-            # Accuracy is the same under any average, and must not be searched again for another.
-            "average": "weighted" if settings.metric == "accuracy" else settings.average,
-            "seed": self.config.seed,
-        }
-        training = {
-            "kind": wildcards.model,
-            "window_s": self._dataset(self._unit(wildcards)).window_s,
-            "choices": getattr(settings, wildcards.model).model_dump(),
-            "search": None if wildcards.model == "counter" else search,
-        }
+        window_s = self._dataset(self._unit(wildcards)).window_s
+        training = training_settings(self.settings, wildcards.model, window_s, self.config.seed)
         return {"training": training, "place": self._unit(wildcards).place}
 
     def fold_settings(self, wildcards: Wildcards) -> Values:

@@ -40,6 +40,19 @@ _DISTRIBUTIONS = {
     "transformers": ("transformers", "tokenizers"),
     "wordfreq": ("wordfreq",),
 }
+# The library modules of the rules that have no stage.
+_MOVED = {
+    "blink_features": ["p300flow.neurosky.features", "p300flow.neurosky.export"],
+    "blink_models": ["p300flow.neurosky.models.protocols"],
+    "blink_tables": ["p300flow.reporting.blink_tables"],
+    "blink_windows": ["p300flow.neurosky.cutting"],
+    "check": ["p300flow.decoders.character_checks", "p300flow.reporting.tables"],
+    "download": ["p300flow.study.download"],
+    "explain": ["p300flow.reporting.explanations", "p300flow.reporting.tables"],
+    "export_program": ["p300flow.spelling.programs.exporting"],
+    "plots": ["p300flow.decoders.plots.splits", "p300flow.decoders.protocols"],
+    "pngs": ["p300flow.decoders.plots.pngs", "p300flow.reporting.tables"],
+}
 
 
 def checksums(paths: list[Path], kind: str = "speller") -> dict[Path, str]:
@@ -105,4 +118,4 @@ def fingerprint(*names: str) -> str:
 
 
 def stage_code(stage: str, *more: str) -> str:
-    return fingerprint(f"p300flow.workflow.stages.{stage}", *more)
+    return fingerprint(*_MOVED.get(stage, [f"p300flow.workflow.stages.{stage}"]), *more)

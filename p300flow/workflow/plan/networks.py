@@ -120,7 +120,7 @@ class NetworkPlan:
 
     def explained_epochs(self, wildcards: Wildcards) -> Values:
         unit, decoder = self.unit(wildcards), wildcards.decoder
-        return {split: self.study.epochs_file(unit, decoder, split) for split in unit.splits}
+        return {split: [self.study.epochs_file(unit, decoder, split)] for split in unit.splits}
 
     def explain_settings(self, wildcards: Wildcards) -> Values:
         names = self.unit(wildcards).names | {"decoder": wildcards.decoder}

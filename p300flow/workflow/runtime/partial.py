@@ -28,6 +28,11 @@ def _gather(job: Job, missing: set[str]) -> bool:
     if not arguments[next(iter(lists))]:
         return False
     tables = [str(PARTIAL / Path(path).name) for path in job.outputs if path.endswith(".tsv")]
+    if job.rule == "blink_tables":
+        from p300flow.reporting.blink_tables import gather_blink_tables, write_blink_tables
+
+        write_blink_tables(gather_blink_tables(**arguments), tables)
+        return True
     with TemporaryDirectory() as unused:  # a summary would compare means of different subjects
         gather = resolve_name(f"p300flow.workflow.stages.{job.rule}:gather")
         gather(**arguments, tables=tables, summary=str(Path(unused, "summary")))
