@@ -6,8 +6,9 @@ from typing import Any
 from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.networks.record import ARCHITECTURES
 from p300flow.decoders.plots.header import PLOTS
+from p300flow.files.names import folder_name
 from p300flow.study.methods import selects
-from p300flow.study.study import Study, Unit, folder_name, short_hash
+from p300flow.study.study import Study, Unit, short_hash
 
 Wildcards = Any
 Values = dict[str, Any]
@@ -119,7 +120,7 @@ class NetworkPlan:
 
     def explained_epochs(self, wildcards: Wildcards) -> Values:
         unit, decoder = self.unit(wildcards), wildcards.decoder
-        return {split: self.study.epochs_file(unit, decoder, split) for split in unit.splits}
+        return {split: [self.study.epochs_file(unit, decoder, split)] for split in unit.splits}
 
     def explain_settings(self, wildcards: Wildcards) -> Values:
         names = self.unit(wildcards).names | {"decoder": wildcards.decoder}
