@@ -115,6 +115,12 @@ class Classifier(Decoder):
     def describe(self) -> Description:
         return Description(f"the user's classifier {self.code.call}")
 
+    def recorded(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        return {"estimator": self.code.call, "random_state": self.seed}
+
+    def import_code(self) -> None:
+        self.code.maker("fit")
+
     def _refuse_other_object(self, classifier: Any) -> None:
         can_score = hasattr(classifier, "decision_function") or hasattr(classifier, "predict_proba")
         if not (hasattr(classifier, "fit") and can_score):

@@ -35,6 +35,13 @@ class Decoder(ABC):
         `PaperNetworks` take.
         """
 
+    def recorded(self, arguments: dict[str, Any]) -> dict[str, Any]:
+        """Return what a model keeps of the `arguments` of this decoder, as plain JSON."""
+        return arguments
+
+    def import_code(self) -> None:  # noqa: B027
+        """Import the user's code that its models need, if there is any."""
+
     @property
     def takes_moments(self) -> bool:
         """Whether it learns from `Moments` alone, and so can be handed those that folds share."""

@@ -163,6 +163,11 @@ class Schedule:
         characters = tuple(self.characters[row] for row in rows)
         return replace(self, characters=characters, flashes=self.flashes.compress(mask)), mask
 
+    def in_session(self, session: str) -> "Schedule":
+        """Return the same flashes, with every character in that session."""
+        characters = tuple(replace(character, session=session) for character in self.characters)
+        return replace(self, characters=characters)
+
     def without_levels(self) -> "Schedule":
         """The same flashes as bare sets of cells. The steps of a two-step speller stay."""
         if not (self.layout.has_levels and self.layout.together):

@@ -1,5 +1,6 @@
 """Cut a new recording into the epochs that a model was trained on."""
 
+from p300flow.recordings.channels import among
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -31,9 +32,6 @@ def _missing(recording: Recording, names: list[str]) -> InputError:
     )
 
 
-def _among(names: list[str], available: Iterable[str]) -> list[str]:
-    keys = set(map(channel_key, available))
-    return [name for name in names if channel_key(name) in keys]
 
 
 def flat_channels(features: Features, recording: Recording) -> list[str]:
@@ -101,11 +99,11 @@ def epochs_for(
     """
     recording = with_named(recording, features.preprocessing["channels"])
     flat = flat_channels(features, recording)
-    present = _among(recorded_channels, [*recording.channels, *flat])
-    usable = _among(recorded_channels, recording.channels)
+    present = among(recorded_channels, [*recording.channels, *flat])
+    usable = among(recorded_channels, recording.channels)
     if not usable:
         raise _missing(recording, features.channels)
-    found = _among(features.channels, present)
+    found = among(features.channels, present)
     if found != features.channels:
         raise _missing(recording, [name for name in features.channels if name not in found])
     if recording.unit != features.unit:

@@ -1,7 +1,7 @@
 """Choosing channels by name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from p300flow.errors import InputError
 
@@ -19,6 +19,12 @@ def channel_key(name: str) -> str:
 def is_ten_twenty(name: str) -> bool:
     """One of the 19 electrodes of the 10-20 system."""
     return channel_key(name) in _TEN_TWENTY.split()
+
+
+def among(names: Iterable[str], available: Iterable[str]) -> list[str]:
+    """Return those of `names` that are `available` under any spelling."""
+    keys = set(map(channel_key, available))
+    return [name for name in names if channel_key(name) in keys]
 
 
 def pick_channels(available: Sequence[str], wanted: str | Sequence[str]) -> list[int]:

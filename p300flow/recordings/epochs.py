@@ -13,7 +13,7 @@ from p300flow.errors import InputError
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
 from p300flow.paradigm.layout import IDLE
-from p300flow.paradigm.schedule import Schedule
+from p300flow.paradigm.schedule import Character, Schedule
 from p300flow.recordings.channels import channel_key, pick_channels
 
 EPOCHS = Format("epochs", 3)
@@ -37,6 +37,17 @@ class Features:
     @classmethod
     def from_json(cls, header: dict[str, Any]) -> "Features":
         return cls(**{name: header[name] for name in cls.__dataclass_fields__})
+
+    def is_near_rate(self, recorded_rate: float) -> bool:
+        """Whether a recording at that rate may be from the same device."""
+        return bool(np.isclose(recorded_rate, self.recorded_rate, rtol=_SAME_DEVICE))
+
+    def fits(self, other: "Features") -> bool:
+        """Whether `conform` can take its epochs to the times of `other`."""
+        if self.recorded_rate != other.recorded_rate:
+            return other.is_near_rate(self.recorded_rate)
+        is_as_long = len(self.times_s) == len(other.times_s)
+        return is_as_long and np.allclose(self.times_s, other.times_s, atol=1e-4)
 
 
 @dataclass(frozen=True)
@@ -69,15 +80,13 @@ class Epochs:
             left_out=[name for name in self.left_out if name not in more],
         )
 
-    def attended(self) -> "Epochs":
-        """Without the idle stretches, from which no decoder learns."""
-        rows = np.flatnonzero(self.schedule.truth != IDLE)
-        if len(rows) == 0:
-            raise InputError(
-                f"{_file(self)} holds only idle stretches. Add a recording in which the person "
-                "attends to symbols, or check its target flags."
-            )
-        return self if len(rows) == len(self.schedule.characters) else self.select(rows)
+
+def with_channels(epochs: Epochs, names: list[str]) -> Epochs:
+    """Return the epochs of only these channels, in this order."""
+    if names == epochs.features.channels:
+        return epochs
+    data = epochs.data[:, pick_channels(epochs.features.channels, names)]
+    return replace(epochs, data=data, features=replace(epochs.features, channels=names))
 
 
 def write_epochs(path: str | Path, epochs: Epochs) -> None:
@@ -130,7 +139,7 @@ def conform(epochs: Epochs, features: Features, other: str, spare: bool = True) 
     With `spare`, further channels are dropped; without it, they are refused."""
     epochs = epochs.with_flat(features.channels)
     own, file = epochs.features, _file(epochs)
-    if not np.isclose(own.recorded_rate, features.recorded_rate, rtol=_SAME_DEVICE):
+    if not features.is_near_rate(own.recorded_rate):
         raise InputError(
             f"{file} is sampled at {own.recorded_rate:g} Hz, but {other} at "
             f"{features.recorded_rate:g} Hz. {_APART}, or resample one."
@@ -171,40 +180,47 @@ def refuse_shared_flashes(schedule: Schedule, earlier: Schedule, consequence: st
             )
 
 
-def concatenate(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
-    """One split from its files, with the characters numbered through. A channel that only some
-    of them left out is flat in those. `pause_s` is the time between characters."""
-    first = parts[0].with_flat(name for part in parts for name in part.features.channels)
-    parts = [conform(part, first.features, _file(first), spare=False) for part in parts]
-    if not all(part.schedule.layout.has_levels for part in parts):
-        parts = [replace(part, schedule=part.schedule.without_levels()) for part in parts]
-    schedule = Schedule(parts[0].schedule.layout, (), parts[0].schedule.flashes[:0], pause_s)
+def stacked(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
+    """Join epochs of one layout and the same features, and number their characters through.
+
+    Args:
+        pause_s: The time between characters, if it is known.
+    """
+    characters: list[Character] = []
+    flashes = []
     for part in parts:
-        if part.schedule.layout != schedule.layout:
-            raise InputError(
-                f"{_file(part)} and {_file(first)} use different matrices. {_APART}, "
-                "or set `matrix` or `menu` for the data set."
-            )
-        refuse_shared_flashes(part.schedule, schedule, "so they would count twice")
-        done = len(schedule.characters)
-        flashes = part.schedule.flashes.copy()
-        flashes["character"] = done + part.schedule.rows
-        characters = tuple(
-            replace(character, number=done + row + 1)
-            for row, character in enumerate(part.schedule.characters)
-        )
-        schedule = replace(
-            schedule,
-            characters=schedule.characters + characters,
-            flashes=np.concatenate([schedule.flashes, flashes]),
-        )
+        flashes.append(part.schedule.flashes.copy())
+        flashes[-1]["character"] = len(characters) + part.schedule.rows
+        for character in part.schedule.characters:
+            characters.append(replace(character, number=len(characters) + 1))
+    first = parts[0]
     return Epochs(
         data=np.concatenate([part.data for part in parts]) if parts[1:] else first.data,
-        schedule=schedule,
+        schedule=Schedule(first.schedule.layout, (*characters,), np.concatenate(flashes), pause_s),
         features=first.features,
         lost=[loss for part in parts for loss in part.lost],
         warnings=list(dict.fromkeys(warning for part in parts for warning in part.warnings)),
         simulated=any(part.simulated for part in parts),
-        filters=[own for part in parts for own in part.filters],
+        filters=[applied for part in parts for applied in part.filters],
         left_out=list(dict.fromkeys(name for part in parts for name in part.left_out)),
     )
+
+
+def concatenate(parts: Sequence[Epochs], pause_s: float | None) -> Epochs:
+    """Join the files of one subject, if they fit together and repeat no flashes.
+
+    A channel that only some of them left out is flat in those. `pause_s` is as for `stacked`.
+    """
+    first = parts[0].with_flat(name for part in parts for name in part.features.channels)
+    parts = [conform(part, first.features, _file(first), spare=False) for part in parts]
+    if not all(part.schedule.layout.has_levels for part in parts):
+        parts = [replace(part, schedule=part.schedule.without_levels()) for part in parts]
+    for place, part in enumerate(parts):
+        if part.schedule.layout != parts[0].schedule.layout:
+            raise InputError(
+                f"{_file(part)} and {_file(first)} use different matrices. {_APART}, "
+                "or set `matrix` or `menu` for the data set."
+            )
+        for earlier in parts[:place]:
+            refuse_shared_flashes(part.schedule, earlier.schedule, "so they would count twice")
+    return stacked(parts, pause_s)

@@ -8,15 +8,17 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.linear.blda import BLDA
-from p300flow.decoders.protocols import first_characters
+from p300flow.evaluation.characters import Recordings
+from p300flow.evaluation.methods import Method
 from p300flow.decoders.scores import Scores
-from p300flow.decoders.training import Trainer, score_flashes
+from p300flow.decoders.scoring import score_flashes
+from p300flow.evaluation.training import Trainer
 from p300flow.recordings.epochs import Epochs
 
 FLAGGED_ABOVE = 4.0  # log10 of the odds against the label
 _CLIP_SD = 3.0  # beyond the class means, so that one artifact proves nothing
 _RATE_HZ, _MOST_FEATURES, _FEWEST_TIMES = 20.0, 600, 8
-_JUDGE = Trainer("blda", f"{BLDA.__module__}:BLDA", {})
+_JUDGE = Trainer(Method("blda", f"{BLDA.__module__}:BLDA"))
 
 
 @dataclass(frozen=True)
@@ -108,11 +110,14 @@ def _coarse(epochs: Epochs) -> Epochs:
 def check_characters(train: Epochs, test: Epochs | None, n_folds: int) -> list[dict[str, Any]]:
     """One subject's rows of flagged_characters.tsv, by the scores of a BLDA that has not seen the
     character. `test` has the features of `train`, and nothing is learnt from it."""
-    train = _coarse(train)
-    calibration = first_characters(train, None)
-    if len(calibration.schedule.characters) < 2:
+    characters = Recordings.of_epochs(_coarse(train)).all()
+    calibration = characters.teaching()
+    if not calibration.can_be_folded:
         return []
-    held_out = [score_flashes(model, rest) for _, model, _, rest in _JUDGE.folds(train, n_folds)]
+    held_out = [
+        score_flashes(_JUDGE.fit(split.training), split.scored.epochs({}))
+        for split in characters.folds(n_folds)
+    ]
     response = Response.of(held_out)
     splits = [("train", scores) for scores in held_out]
     if test:

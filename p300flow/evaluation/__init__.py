@@ -1,0 +1,1 @@
+"""The one way to fit and to score: methods, protocols and measures."""
