@@ -8,7 +8,7 @@ from typing import Any
 
 from p300flow.cautions import code_of
 from p300flow.cli.inspect import describe, is_for_blinks
-from p300flow.cli.naming import Owner, owners
+from p300flow.cli.naming import Owner, above_sessions, owners, session_of
 from p300flow.errors import InputError
 from p300flow.neurosky.readers.read import read_trace
 from p300flow.recordings.readers.links import later_fif_parts
@@ -16,7 +16,7 @@ from p300flow.recordings.readers.signatures import format_of, recording_file
 from p300flow.recordings.reading import Reading
 from p300flow.study.settings.public import PUBLIC_SETS
 
-COLUMNS = ("subject", "condition", "split", "path", "text", "characters")
+COLUMNS = ("subject", "condition", "session", "split", "path", "text", "characters")
 BLINK_COLUMNS = ("subject", "condition", "split", "path", "label", "labels")
 
 _COPIES = {"derivatives", "sourcedata"}  # in BIDS, of the recordings beside them
@@ -45,6 +45,13 @@ class Draft:
     n_without_text: int = 0
     skipped: list[str] = field(default_factory=list)
     advice: dict[str, Path] = field(default_factory=dict)  # with the first file that needs it
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of the speller's sheet. It has `session` only if a name states one."""
+        if any(row["session"] for row in self.rows):
+            return COLUMNS
+        return tuple(column for column in COLUMNS if column != "session")
 
 
 def path_in_study(path: Path, folder: Path) -> str:
@@ -84,7 +91,9 @@ def _states_rate(blinks: Path) -> bool:
     return False
 
 
-def _add(draft: Draft, path: Path, owner: Owner, folder: Path, reading: Reading) -> None:
+def _add(
+    draft: Draft, path: Path, owner: Owner, session: str, folder: Path, reading: Reading
+) -> None:
     subject, split = owner.subject, owner.split
     row = {"subject": subject, "condition": owner.condition, "split": split or "train"}
     row["path"] = path_in_study(path, folder)
@@ -102,6 +111,7 @@ def _add(draft: Draft, path: Path, owner: Owner, folder: Path, reading: Reading)
         "subject": subject
         if facts["subject"] in _NO_NAMES or path.name.startswith("sub-")
         else facts["subject"],
+        "session": session,
         "split": split or ("test" if is_free and not facts["text"] else "train"),
         "text": (facts["text"] or "").replace(" ", "_") if "groups" not in facts else "",
     }
@@ -124,14 +134,15 @@ def drafted(given: list[Path], folder: Path, reading: Reading) -> Draft:
     paths = [path for own in found.values() for path in own]
     absolute = {path: Path(os.path.abspath(path)) for path in (*given, *paths)}
     tops = [absolute[one] if one.is_dir() else absolute[one].parent for one in given]
-    root = Path(os.path.commonpath(tops or [folder]))
+    root = above_sessions(Path(os.path.commonpath(tops or [folder])))
     guessed = dict(zip(paths, owners([absolute[path] for path in paths], root), strict=True))
     for one, paths in found.items():
         n_skipped = len(draft.skipped)
         for path in paths:
             try:
                 if path.resolve() not in seen:
-                    _add(draft, path, guessed[path], folder, reading)
+                    session = session_of(absolute[path], root)
+                    _add(draft, path, guessed[path], session, folder, reading)
                 seen.add(path.resolve())
             except InputError as error:
                 if path == one:

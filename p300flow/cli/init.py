@@ -7,7 +7,7 @@ import textwrap
 from collections import Counter
 from pathlib import Path
 
-from p300flow.cli.drafting import BLINK_COLUMNS, COLUMNS, Draft, Row, drafted, path_in_study
+from p300flow.cli.drafting import BLINK_COLUMNS, Draft, Row, drafted, path_in_study
 from p300flow.errors import InputError, counted
 from p300flow.files.storage import write_text
 from p300flow.files.tsv import write_tsv
@@ -144,7 +144,7 @@ def main(
     sheets = {
         folder / name: (columns, rows)
         for name, columns, rows in (
-            (_SHEET, COLUMNS, draft.rows),
+            (_SHEET, draft.columns, draft.rows),
             (_BLINK_SHEET, BLINK_COLUMNS, draft.blink_rows),
         )
         if f"    recordings: {name}\n" in text

@@ -16,6 +16,13 @@ _RUN = re.compile(
     rf"|(?:run|ses|day|task)-|\d{{4}}-?\d\d-?\d\d)|(?:(?<=\d)run|(?-i:Run|Session))\d",
     re.I,
 )
+_BIDS_SESSION = re.compile(r"(?:^|_)ses-([^\W_]+)")
+_NUMBERED_SESSION = re.compile(
+    rf"(?:{_START}|(?<=\d)|(?-i:(?<=[a-z])(?=Session|Day)))"
+    rf"((session|sess|ses|se|day|visit|week)[-_ ]?\d+)(?!\d){_END}",
+    re.I,
+)
+_DATE = re.compile(r"(?<!\d)(?:19|20)\d\d(-?)(?:0[1-9]|1[0-2])\1[0-3]\d(?!\d)")
 _GENERIC = re.compile(
     r"(?:[-_ .\d]|eeg|raw|epo|data|rec(?:ord(?:ing)?s?)?|runs?|sessions?|speller|p300|oddball"
     r"|openbci|files?)*",
@@ -43,9 +50,14 @@ def _person(name: str) -> str:
         return bci2000[1]
     if numbered := _NUMBERED_PERSON.search(name):
         return name[: numbered.end()].strip("-_ .")
-    ends = [match.start() for own in (_SPLIT, _RUN) if (match := own.search(name))]
-    # A run may also come first, as in train_anna.
-    rest = name[: min(ends, default=len(name))] or _RUN.sub("", _SPLIT.sub("", name))
+    # The sessions come first, as `_RUN` would leave the label of ses-pre behind.
+    patterns = (_BIDS_SESSION, _NUMBERED_SESSION, _SPLIT, _RUN)
+    matches = [pattern.search(name) for pattern in patterns]
+    rest = name[: min((match.start() for match in matches if match), default=len(name))]
+    if not rest:  # a run may also come first, as in train_anna
+        rest = name
+        for pattern in patterns:
+            rest = pattern.sub("", rest)
     rest = rest.strip("-_ .")
     if (run := re.fullmatch(r"(.*[^\W\d_])[-_ ][1-9]", rest)) and not _GENERIC.fullmatch(rest):
         return run[1]
@@ -57,10 +69,47 @@ def _split(names: Sequence[str]) -> str | None:
     return match and ("test" if match[1].lower().startswith(("test", "online")) else "train")
 
 
+def _folders(path: Path, root: Path) -> list[str]:
+    """List the names of the folders that hold `path`, from the nearest up to `root`."""
+    return [folder.name for folder in path.parents[:_FARTHEST] if folder.is_relative_to(root)]
+
+
+def session_of(path: Path, root: Path) -> str:
+    """Find the session that a file's name or its folders up to `root` state; empty if none does.
+
+    In BIDS it is the label, such as `01` for `ses-01`. Otherwise it is the words as they stand,
+    such as `day3`, or `week1_day3` for nested folders. The last resort is a date in a folder's
+    name. A date in a file's name mostly tells only the run.
+    """
+    folders = _folders(path, root)
+    names = [path.stem, *folders]
+    for name in names:
+        bids = _BIDS_SESSION.search(name)
+        if bids:
+            return bids[1]
+    # A file's name often repeats its folder's, so each kind of word counts once.
+    by_kind: dict[str, str] = {}
+    for name in reversed(names):
+        for words, noun in _NUMBERED_SESSION.findall(name):
+            kind = "session" if noun.lower().startswith("se") else noun.lower()
+            by_kind.setdefault(kind, words)
+    if by_kind:
+        return "_".join(by_kind.values())
+    dates = filter(None, map(_DATE.search, folders))
+    return next((date[0] for date in dates), "")
+
+
+def above_sessions(folder: Path) -> Path:
+    """Go up from a folder whose name states a session and no person, such as anna/day1."""
+    while session_of(folder / "_", folder) and not _person(folder.name):
+        folder = folder.parent
+    return folder
+
+
 def _owner(path: Path, root: Path) -> tuple[Owner, str]:
     """From the name and the folders from `root` down; and the person that the folders name."""
     name = _ENDING.sub("", path.stem)
-    folders = [own.name for own in path.parents[:_FARTHEST] if own.is_relative_to(root)]
+    folders = _folders(path, root)
     marked = [own for own in folders if _NUMBERED_PERSON.match(own) or own.startswith("sub-")]
     people = [*filter(None, map(_person, marked + folders)), ""]
     # The folder of a session may begin with the name of the person's folder above it.

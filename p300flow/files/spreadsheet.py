@@ -121,6 +121,7 @@ def read_table(
     optional: Sequence[str],
     code_page: str | None = None,
     may_be_empty: Sequence[str] = (),
+    no_near_miss: Sequence[str] = (),
 ) -> list[tuple[int, dict[str, str]]]:
     """Read TSV, CSV or XLSX, without its titles, empty rows, repeated headers and row of units.
 
@@ -129,6 +130,7 @@ def read_table(
         optional: columns that are empty where the header lacks them. A near miss is refused.
         code_page: serves if the file is not Unicode.
         may_be_empty: those of `required` that a row need not fill.
+        no_near_miss: those of `optional` that a column of the user's own may resemble.
 
     Returns:
         Each row's line number from 1, and its cells by heading in lower case, with any columns
@@ -139,7 +141,7 @@ def read_table(
     for name in header:
         if name in known and header.count(name) > 1:
             raise InputError(f"{path}: the column `{name}` appears twice. Remove one.")
-        absent = [column for column in known if column not in header]
+        absent = [column for column in known if column not in (*header, *no_near_miss)]
         if name not in known and (nearest := get_close_matches(name, absent, n=1, cutoff=0.75)):
             raise InputError(
                 f"{path}: there is no column `{name}`. Did you mean `{nearest[0]}`? If it is a "

@@ -16,7 +16,7 @@ from p300flow.study.sheet import DEFAULT_CONDITION, SheetRow, find_file, selecti
 
 DOWNLOADS = Path("downloads")
 _TEXTS = "texts.tsv"
-_BIG_FILE = re.compile(r"(([a-z]\d?)_\d+)_SE\d+_(?:(.+)_)?(Train|Test)[^_]*\.edf", re.IGNORECASE)
+_BIG_FILE = re.compile(r"(([a-z]\d?)_\d+)_(SE\d+)_(?:(.+)_)?(Train|Test)[^_]*\.edf", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,16 @@ def _parts(public: PublicSet, subject: str) -> list[Part]:
 def _row(name: str, subject: str, part: Part, path: Path, text: str = "") -> SheetRow:
     place, text = f"the public data set {name}", text or part.text
     numbers = selection(part.characters)
-    return SheetRow(place, subject, DEFAULT_CONDITION, part.split, path, text or None, *numbers)
+    return SheetRow(
+        place,
+        subject,
+        DEFAULT_CONDITION,
+        part.split,
+        path,
+        text or None,
+        *numbers,
+        session=part.session,
+    )
 
 
 def _texts(folder: Path) -> dict[Path, str]:
@@ -94,9 +103,10 @@ def _big_rows(name: str, dataset: Dataset, folder: Path) -> list[SheetRow]:
     for path in LocalCopy.of(folder).find("*_SE*.edf"):
         if not (match := _BIG_FILE.fullmatch(path.name)):
             continue
-        subject, study, paradigm, split = match[1].upper(), match[2].upper(), *match.groups()[2:]
+        subject, study, session = (group.upper() for group in match.group(1, 2, 3))
+        paradigm, split = match.group(4, 5)
         if not wanted or wanted.keys() & {subject, study}:
-            row = _row(name, subject, Part(split.lower(), path.name), path)
+            row = _row(name, subject, Part(split.lower(), path.name, session=session), path)
             found.setdefault(subject, []).append(replace(row, condition=paradigm or row.condition))
             unseen = {own: given for own, given in unseen.items() if own not in (subject, study)}
     untrained = [own for own, rows in found.items() if all(row.split == "test" for row in rows)]

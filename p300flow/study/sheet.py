@@ -14,7 +14,8 @@ from p300flow.files.text import CODE_PAGES, keyword
 
 DEFAULT_CONDITION = "default"
 SPLITS = ("train", "test")
-SPELLER_COLUMNS, BLINK_COLUMNS = ("text", "characters", "leave_out"), ("label", "labels")
+SPELLER_COLUMNS = ("text", "characters", "leave_out", "session")
+BLINK_COLUMNS = ("label", "labels")
 _REQUIRED = ("subject", "path")
 _MOST_CHARACTERS = 100_000
 _RUNS = re.compile(r"^runs?", re.IGNORECASE)
@@ -36,6 +37,7 @@ class SheetRow:
     labels: Path | None = None  # or else a table of them
     name: str = field(default="", compare=False)  # the path as the sheet gives it
     leave_out: list[int] | None = None  # of calibration, numbered as in the file
+    session: str = ""  # empty where the sheet names none
 
 
 def _numbers(cell: str, column: str = "characters") -> list[int]:
@@ -121,6 +123,7 @@ def _row(place: str, cells: dict[str, str], folder: Path) -> SheetRow:
         labels=find_file(cells["labels"], folder) if cells["labels"] else None,
         name=cells["path"],
         leave_out=_numbers(cells["leave_out"], "leave_out") if cells["leave_out"] else None,
+        session=normal(cells["session"]),
     )
 
 
@@ -128,7 +131,9 @@ def _rows(path: Path, columns: Sequence[str], code_page: str | None) -> list[She
     # In a speller's sheet, `label` is a column of the user's own; and so the other way round.
     unread = {name: "" for name in SPELLER_COLUMNS + BLINK_COLUMNS if name not in columns}
     rows = []
-    for line, cells in read_table(path, _REQUIRED, ("split", "condition", *columns), code_page):
+    optional = ("split", "condition", *columns)
+    # Sheets often have a `session_id` or a `lesion` of the user's own, which is no misspelling.
+    for line, cells in read_table(path, _REQUIRED, optional, code_page, no_near_miss=("session",)):
         with located(place := f"{path}, line {line}"):
             rows.append(_row(place, cells | unread, path.parent))
     return rows

@@ -12,6 +12,7 @@ class Part:
     characters: str = ""
     text: str = ""
     subject: str | None = None  # the only one that it is for
+    session: str = ""  # as the file's name has it
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,10 @@ def _words(text: str) -> tuple[str, ...]:
 
 def _runs(split: str, session: str, texts: str) -> list[Part]:
     words = enumerate(texts.split(), 1)
-    return [Part(split, f"{{}}{session}R{run:02}.mat", text=text) for run, text in words]
+    return [
+        Part(split, f"{{}}{session}R{run:02}.mat", text=text, session=session)
+        for run, text in words
+    ]
 
 
 def _berlin(name: str, citation: str, subjects: str) -> PublicSet:
@@ -144,7 +148,7 @@ PUBLIC_SETS = {
         "https://akimpech.izt.uam.mx/p300db/p300db.html",
         None,
         (),
-        (Part("train", "{}S001R*.dat"), Part("test", "{}S003R*.dat")),
+        (Part("train", "{}S001R*.dat", session="001"), Part("test", "{}S003R*.dat", session="003")),
     ),
     "bigp3bci": PublicSet(
         "bigP3BCI, version 1.0.0",
