@@ -22,7 +22,7 @@ rule report_subject:
         runtime=scaled(10, 0.02),
     params:
         settings=report_plan.subject_settings,
-        code=stage_code("report_subject"),
+        code=fingerprint("p300flow.reporting.figures.subject", "p300flow.reporting.gathering"),
     script:
         "../scripts/report_subject.py"
 
@@ -44,7 +44,7 @@ rule report_blinks:
         runtime=scaled(10, 0.02),
     params:
         settings=report_plan.blink_settings,
-        code=stage_code("report_blinks"),
+        code=fingerprint("p300flow.reporting.figures.blink_subject"),
     script:
         "../scripts/report_blinks.py"
 

@@ -16,6 +16,6 @@ rule tables:
         runtime=scaled(10, 0.01),
     params:
         settings=plan.table_settings,
-        code=stage_code("tables"),
+        code=fingerprint("p300flow.reporting.gathering", "p300flow.reporting.summary"),
     script:
         "../scripts/tables.py"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from p300flow.errors import counted
+from p300flow.reporting.protocols import Protocols, tables_under
 from p300flow.reporting.results import Row, by, final_rows, known
 from p300flow.reporting.statistics import auc_p, guessing_p
 from p300flow.reporting.wording import listed, percent
@@ -15,23 +16,38 @@ from p300flow.reporting.wording import listed, percent
 _BEYOND_CHANCE = 0.01
 _BEYOND_DOUBT = 0.001
 _MOST_CHARACTERS = 12
-# Each kind with the pattern that marks it in a warning. The gravest stand first.
-_AT_CHANCE, _CONTROL, _LOST = "At chance", "Control above chance", "Lost flashes"
-_LEFT_OUT, _OTHER = "Windows left out", "Warning"
-_FLAGGED, _UNFIT = "Label in doubt", "Method left out"
-_KINDS = {
-    _AT_CHANCE: None,
-    _CONTROL: None,
-    "Shared recording": "shares the recorded flashes of",
-    _FLAGGED: None,
-    "Collapsed network": "gives every plot the same output",
-    "Flat channel": r"\b(is|as) flat$",
-    _LOST: None,
-    "Unproved score vector": "not proved optimal|found no score vector",
-    _LEFT_OUT: None,
-    _UNFIT: r"^\w+ is left out: |Left out for that reason",
-    _OTHER: "",
+_AT_CHANCE = "At chance"
+_CONTROL = "Control above chance"
+_FLAGGED = "Label in doubt"
+_LOST = "Lost flashes"
+_LEFT_OUT = "Windows left out"
+_OTHER = "Warning"
+# The kind of notice for each code in warnings.tsv. Any other code is a plain warning.
+_CODES = {
+    "shared_recording": "Shared recording",
+    "collapsed_network": "Collapsed network",
+    "flat_channel": "Flat channel",
+    "unproved_score_vector": "Unproved score vector",
+    "protocol_left_out": "Protocol left out",
+    "method_left_out": "Method left out",
 }
+# The gravest kinds stand first.
+_KINDS = (
+    _AT_CHANCE,
+    _CONTROL,
+    _CODES["shared_recording"],
+    _FLAGGED,
+    _CODES["collapsed_network"],
+    _CODES["flat_channel"],
+    _LOST,
+    _CODES["unproved_score_vector"],
+    _LEFT_OUT,
+    _CODES["protocol_left_out"],
+    _CODES["method_left_out"],
+    _OTHER,
+)
+# These warnings hold for every decoder, or name their method themselves.
+_WITHOUT_DECODERS = ("flat_channel", "method_left_out")
 
 
 @dataclass(frozen=True)
@@ -43,7 +59,7 @@ class Notice:
 
     @property
     def rank(self) -> int:
-        return list(_KINDS).index(self.kind)
+        return _KINDS.index(self.kind)
 
 
 def _chance_p(unit: Row) -> dict[str, float]:
@@ -78,10 +94,25 @@ def _chance(unit: Row) -> Iterator[Notice]:
         yield Notice(_AT_CHANCE, text)
 
 
+def _chance_by_protocol(unit: Row, protocols: Protocols) -> Iterator[Notice]:
+    for name in unit["protocols"]:
+        for notice in _chance(unit | {"tables": tables_under(unit["tables"], name)}):
+            if len(unit["protocols"]) > 1:
+                yield Notice(notice.kind, f"{protocols[name].label}: {notice.text}")
+            else:
+                yield notice
+
+
+def _once(losses: list[Row]) -> list[Row]:
+    """Return each loss once. A tuned decoder has several epochs files under the same name."""
+    repeats = by(losses, "file", "character", "reason").values()
+    return [max(rows, key=lambda row: row["n_flashes"]) for rows in repeats]
+
+
 def _lost(rows: list[Row]) -> Iterator[Notice]:
     """Decoders with different epochs lose the same flashes, which must not count twice."""
     for split, of_split in by(rows, "split").items():
-        versions = list(by(of_split, "decoders").values())
+        versions = [_once(losses) for losses in by(of_split, "decoders").values()]
         worst = max(versions, key=lambda own: sum(row["n_flashes"] for row in own))
         reasons = Counter[str]()
         for row in worst:
@@ -109,19 +140,22 @@ def _flagged(rows: list[Row]) -> Iterator[Notice]:
 
 
 def _warnings(rows: list[Row]) -> Iterator[Notice]:
-    for text, own in by(rows, "warning").items():
-        kind = next(
-            kind for kind, mark in _KINDS.items() if mark is not None and re.search(mark, text)
-        )
-        decoders = listed(name for row in own for name in row["decoders"].split())
-        is_general = kind in ("Flat channel", _UNFIT) or decoders in text
-        yield Notice(kind, text if is_general else f"{text} ({decoders})")
+    for (text, code), repeats in by(rows, "warning", "code").items():
+        kind = _CODES.get(code, _OTHER)
+        decoders = listed(name for row in repeats for name in row["decoders"].split())
+        are_named = re.search(rf"(?<!\w){re.escape(decoders)}(?!\w)", text)
+        if not decoders or are_named or code in _WITHOUT_DECODERS:
+            yield Notice(kind, text)
+        else:
+            yield Notice(kind, f"{text} ({decoders})")
 
 
-def speller_notices(unit: Row) -> list[Notice]:
-    """Of one subject in one condition, the gravest first."""
+def speller_notices(unit: Row, protocols: Protocols) -> list[Notice]:
+    """Return the notices of one subject in one condition, the gravest first."""
     tables = unit["tables"]
-    found = [*_chance(unit), *_lost(tables["lost_flashes"]), *_warnings(tables["warnings"])]
+    found = list(_chance_by_protocol(unit, protocols))
+    found += _lost(tables["lost_flashes"])
+    found += _warnings(tables["warnings"])
     if not unit["control"]:  # its labels are meant to be wrong
         found += _flagged(tables.get("flagged_characters", []))
     return sorted(found, key=lambda notice: notice.rank)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from colorsys import hls_to_rgb
 
-from p300flow.spelling.catalogue import DECISIONS
-
 Colours = Mapping[str, str]  # by decoder, in the order of the config
+Marker = str | tuple[int, int, int]  # as Matplotlib names one
+Markers = Mapping[str, Marker]  # by decision
 
 # Okabe and Ito's first. Each later one is the farthest from those before it, and from the black
 # and grey of targets and non-targets, for normal sight and the three kinds of dichromacy.
@@ -14,7 +14,7 @@ PALETTE += ("#663311", "#99cc77", "#332299", "#553366", "#dd0044", "#ddbbbb", "#
 PALETTE += ("#994400", "#bb9944")
 INK, GREY, PALE = "#1b1f24", "#7b828c", "#c3c8cf"
 _GOLDEN_SECTION = 0.381966  # of the circle of hues: steps of this size never meet
-_SHAPES = "ohvsPD^X<>p*"
+_SHAPES = "ovsPD^X<>p*h"  # a hexagon is easily taken for the circle
 
 
 def _colour(place: int) -> str:
@@ -29,7 +29,19 @@ def colours_of(decoders: Sequence[str]) -> Colours:
     return {decoder: _colour(place) for place, decoder in enumerate(decoders)}
 
 
-def marker_of(decision: str) -> str | tuple[int, int, int]:
-    """Matplotlib's marker, by place in the registry: plain shapes, then stars of more points."""
-    place = list(DECISIONS).index(decision)
-    return _SHAPES[place] if place < len(_SHAPES) else (place - len(_SHAPES) + 6, 1, 0)
+def _marker(place: int) -> Marker:
+    if place < len(_SHAPES):
+        return _SHAPES[place]
+    n_points = place - len(_SHAPES) + 6
+    return n_points, 1, 0
+
+
+def markers_of(decisions: Sequence[str]) -> Markers:
+    """Give markers by place in the config: plain shapes, and then stars of ever more points."""
+    return {decision: _marker(place) for place, decision in enumerate(decisions)}
+
+
+def marker_of(decision: str, markers: Markers) -> Marker:
+    """Return a decision's marker. One that the config does not list gets the next free marker,
+    as `erp_avg` does where a decoder of averages adds it."""
+    return markers.get(decision, _marker(len(markers)))

@@ -1,11 +1,11 @@
 """The rows of the report's own tables: means, and methods beside one another and the papers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 from statistics import fmean
 
-from p300flow.reporting.results import GROUP, METHOD, Group, Method, Row, by, key, known
+from p300flow.reporting.results import GROUP, METHOD, Group, Method, Row, by, key, known, poolable
 from p300flow.reporting.speeds import equal_accuracy
 from p300flow.reporting.statistics import (
     FEWEST_SUBJECTS,
@@ -49,15 +49,20 @@ class Sample:
         }
 
 
-def everyone(groups: list[Group]) -> Sample | None:
-    """All recorded subjects together, as in Bianchi et al., if no one group holds them all."""
+def everyone(groups: list[Group]) -> Iterator[Sample]:
+    """Yield all recorded subjects together, as in Bianchi et al., if no one group holds them all.
+
+    Where a subject has several protocols, there is a sample for each protocol.
+    """
     real = [group for group in groups if group.finals and not (group.simulated or group.is_control)]
-    finals = [row for group in real for row in group.finals]
-    n_subjects = len(by(finals, "dataset", "subject"))
-    if not real or any(len(by(group.finals, "subject")) == n_subjects for group in real):
-        return None
-    twins = set.intersection(*(group.twins for group in real))
-    return Sample(dict.fromkeys(GROUP), [row for row in finals if key(row, METHOD) not in twins])
+    for protocol, finals in poolable([row for group in real for row in group.finals]).items():
+        pooled = [group for group in real if protocol in (None, group.protocol)]
+        n_subjects = len(by(finals, "dataset", "subject"))
+        if not pooled or any(len(by(group.finals, "subject")) == n_subjects for group in pooled):
+            continue
+        twins = set.intersection(*(group.twins for group in pooled))
+        names = dict.fromkeys(GROUP) | {"protocol": protocol}
+        yield Sample(names, [row for row in finals if key(row, METHOD) not in twins])
 
 
 def _paired(first: BySubject, second: BySubject) -> list[tuple[float, float]]:
@@ -176,8 +181,13 @@ def compared(sample: Sample, config: Row) -> dict[str, list[Row]]:
     }
 
 
-def summarised(group: Group, config: Row) -> dict[str, list[Row]]:
-    """A group's rows of every table in `columns`. Controls are averaged, and never compared."""
+def summarised(group: Group, config: Row, with_prior: Collection[str]) -> dict[str, list[Row]]:
+    """Return a group's rows of every table in `columns`. Controls are never compared.
+
+    Args:
+        config: The study's config, as JSON.
+        with_prior: The names of the decisions that had a language prior.
+    """
     mark = {"simulated": group.simulated}
     tables = {
         "means": [row | mark for row in means(group.finals, *METHOD)],
@@ -187,5 +197,5 @@ def summarised(group: Group, config: Row) -> dict[str, list[Row]]:
         return tables
     published = config["datasets"][group.dataset]["published"]
     tables["published"] = list(_beside_published(group, published))
-    tables["equal_accuracy"] = list(equal_accuracy(group, bool(config["language"])))
+    tables["equal_accuracy"] = list(equal_accuracy(group, with_prior))
     return tables | compared(Sample(group.names, group.distinct(group.finals)), config)

@@ -10,7 +10,8 @@ from typing import Any
 
 from p300flow.errors import counted
 from p300flow.files.tsv import read_tsv
-from p300flow.reporting.wording import DOT, PROTOCOLS, place
+from p300flow.reporting.protocols import Protocols, tables_under
+from p300flow.reporting.wording import DOT, place
 
 Row = dict[str, Any]
 Tables = Mapping[str, list[Row]]
@@ -19,9 +20,12 @@ Method = tuple[str, str]  # a decoder and a decision
 UNIT = ("dataset", "subject", "condition")
 GROUP = ("dataset", "condition", "protocol")
 METHOD = ("decoder", "decision")
-# These can hold a user's text, which must never be taken for a number.
-_TEXT = {*UNIT, "truth", "spelled", "file", "recording", "channel", "channels", "components"}
-_TEXT |= {"label", "predicted", "mixture", "points_to", "symbol"}
+# The columns of text. A cell of theirs is never taken for a number, and is "" when it is empty.
+_TEXT = {*UNIT, *METHOD, "decoders", "protocol", "session", "split", "candidate", "method"}
+_TEXT |= {"truth", "spelled", "symbol", "points_to", "flag", "reason", "warning", "code"}
+_TEXT |= {"file", "channel", "channels", "peak_channel", "components", "solved_by"}
+_TEXT |= {"recording", "format", "quality", "warnings", "label", "predicted"}
+_TEXT |= {"model", "mixture", "settings", "metric", "average"}
 
 
 def _value(cell: str) -> Any:
@@ -57,21 +61,32 @@ def by(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
 
 def known(rows: Iterable[Row], column: str = "accuracy") -> list[Row]:
     """The rows that have a value in `column`. Those of an unknown text have no accuracy."""
-    return [row for row in rows if row.get(column) is not None]
+    return [row for row in rows if row.get(column) not in (None, "")]
 
 
 def final_rows(tables: Tables) -> list[Row]:
-    """One row for each subject and method, in which `stops` tells the two kinds apart.
+    """One row for each subject, protocol and method, in which `stops` tells the two kinds apart.
 
     A fixed decision counts at the most repetitions that half of its characters have, so that
     one long character cannot stand for a whole text.
     """
     rows = []
-    for own in by(known(tables.get("accuracy", [])), *UNIT, *METHOD).values():
+    for own in by(known(tables.get("accuracy", [])), *UNIT, "protocol", *METHOD).values():
         most = max(row["n_characters"] for row in own)
         common = [row for row in own if 2 * row["n_characters"] >= most]
         rows.append(max(common, key=lambda row: row["repetitions"]) | {"stops": False})
     return rows + [row | {"stops": True} for row in known(tables.get("stopping", []))]
+
+
+def poolable(rows: list[Row]) -> dict[str | None, list[Row]]:
+    """Split rows into the sets that may be averaged together.
+
+    If no subject has two protocols in one condition, that is one set, under the key None.
+    Otherwise each protocol has a set under its name, so that nobody counts twice.
+    """
+    if len(by(rows, *UNIT, "protocol")) == len(by(rows, *UNIT)):
+        return {None: rows}
+    return by(rows, "protocol")
 
 
 def leading(finals: list[Row], references: Sequence[Method] = ()) -> list[Method]:
@@ -114,7 +129,10 @@ class Group:
     Attributes:
         units: One for each subject, with their `tables`, `pictures`, `notices` and the headers of
             their `epochs`.
-        tables: The rows of all of them, by the table's name.
+        tables: The rows of all of them, by the table's name, without other protocols' rows.
+        protocol_label: The protocol's name for readers.
+        names_protocol: Whether `label` has to name the protocol.
+        has_others: Whether a subject of this group is also in another, under another protocol.
     """
 
     dataset: str
@@ -122,6 +140,9 @@ class Group:
     protocol: str
     units: list[Row] = field(default_factory=list)
     tables: dict[str, list[Row]] = field(default_factory=dict)
+    protocol_label: str = ""
+    names_protocol: bool = False
+    has_others: bool = False
 
     @property
     def names(self) -> Row:
@@ -134,7 +155,9 @@ class Group:
     @property
     def label(self) -> str:
         """For where `aside` is not shown."""
-        return self.title + (f" ({PROTOCOLS['cv']})" if self.protocol == "cv" else "")
+        if self.names_protocol:
+            return f"{self.title} ({self.protocol_label})"
+        return self.title
 
     @property
     def is_compared(self) -> bool:
@@ -143,11 +166,12 @@ class Group:
 
     @property
     def anchor(self) -> str:
-        return f"with-{self.units[0]['anchor']}"
+        anchor = f"with-{self.units[0]['anchor']}"
+        return f"{anchor}-{self.protocol}" if self.has_others else anchor
 
     @property
     def aside(self) -> str:
-        return counted(len(self.units), "subject") + DOT + PROTOCOLS[self.protocol]
+        return counted(len(self.units), "subject") + DOT + self.protocol_label
 
     @property
     def is_control(self) -> bool:
@@ -189,18 +213,44 @@ def tables_by_unit(tables: Tables) -> dict[tuple[str, ...], dict[str, list[Row]]
     return found
 
 
-def groups_of(units: list[Row]) -> list[Group]:
-    """Each of `units` holds its own rows as `tables`."""
-    return [
-        Group(
-            dataset,
-            condition,
-            protocol,
-            units=own,
-            tables={
-                name: [row for unit in own for row in unit["tables"][name]]
-                for name in own[0]["tables"]
-            },
-        )
-        for (dataset, condition, protocol), own in by(units, *GROUP).items()
+def _group(members: list[Row], protocols: Protocols) -> Group:
+    first = members[0]
+    protocol = protocols[first["protocol"]]
+    tables = {
+        name: [row for unit in members for row in unit["tables"][name]] for name in first["tables"]
+    }
+    has_others = any(len(unit["protocols"]) > 1 for unit in members)
+    return Group(
+        first["dataset"],
+        first["condition"],
+        first["protocol"],
+        units=members,
+        tables=tables,
+        protocol_label=protocol.label,
+        names_protocol=has_others or not protocol.saved_model,
+        has_others=has_others,
+    )
+
+
+def groups_of(units: list[Row], protocols: Protocols) -> list[Group]:
+    """Put each unit into one group for each of its protocols, with that protocol's rows only.
+
+    Groups stand in the order of their first subjects. Once a subject has several protocols, the
+    groups of each data set and condition stand together, in the order of `protocols`.
+
+    Args:
+        units: Each holds its rows as `tables`, and the names of its `protocols`.
+        protocols: All that a unit may name.
+    """
+    members = [
+        unit | {"protocol": name, "tables": tables_under(unit["tables"], name)}
+        for unit in units
+        for name in unit["protocols"]
     ]
+    groups = [_group(rows, protocols) for rows in by(members, *GROUP).values()]
+    if any(group.has_others for group in groups):
+        places = list(by(units, "dataset", "condition"))
+        order = list(protocols)
+        groups.sort(key=lambda group: order.index(group.protocol))
+        groups.sort(key=lambda group: places.index((group.dataset, group.condition)))
+    return groups

@@ -1,6 +1,6 @@
 """Speeds on equal terms: the same decoder, accuracy and prior, and with the pauses."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -9,7 +9,6 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.reporting.results import METHOD, Group, Row, by, known
 from p300flow.reporting.statistics import difference_interval
-from p300flow.spelling.catalogue import DECISIONS
 
 _EQUAL = 1e-7
 OTHER_PRIOR = "only one of them has a language prior"
@@ -76,15 +75,19 @@ def _compared(first: Curve, second: Curve, accuracy: float) -> Row:
     }
 
 
-def equal_accuracy(group: Group, has_language: bool) -> Iterator[Row]:
+def equal_accuracy(group: Group, with_prior: Collection[str]) -> Iterator[Row]:
     """The rows of equal_accuracy.tsv: each rule that stops early against its decoder at fixed
-    counts, and against each rule that has a row for several thresholds."""
+    counts, and against each rule that has a row for several thresholds.
+
+    Args:
+        with_prior: The names of the decisions that had a language prior.
+    """
     tables, measure = group.tables, group.speed
     fixed = by(known(tables["accuracy"]), "decoder")
     flat = by(known(tables.get("thresholds_without_prior", [])), *METHOD)
     sweeps = by(known(tables["thresholds"]), *METHOD) | flat
     stopping = by(known(tables["stopping"]), *METHOD)
-    with_prior = {m for m in stopping if has_language and DECISIONS[m[1]].uses_language} - {*flat}
+    helped = {(decoder, name) for decoder, name in stopping if name in with_prior} - set(flat)
     for method, rows in stopping.items():
         (decoder, decision), subjects = method, list(by(rows, "subject"))
         counts = by(fixed.get(decoder, []), "decision")
@@ -106,7 +109,7 @@ def equal_accuracy(group: Group, has_language: bool) -> Iterator[Row]:
             row = dict.fromkeys(("other_speed", "mean_difference"), None)
             row |= dict.fromkeys(("difference_low", "difference_high"), None)
             found = row | _compared(own, curve, fmean(row["accuracy"] for row in rows))
-            if (method in with_prior) != ((decoder, other) in with_prior):
+            if (method in helped) != ((decoder, other) in helped):
                 found["note"] = OTHER_PRIOR
             names = {"decoder": decoder, "decision": decision, "other_decision": other}
             yield group.names | names | {"n_subjects": len(subjects), "measure": measure} | found

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from p300flow.errors import counted
+from p300flow.reporting.protocols import Protocols
 from p300flow.reporting.results import (
     METHOD,
     Method,
@@ -13,6 +14,7 @@ from p300flow.reporting.results import (
     key,
     known,
     leading,
+    poolable,
     speed_measure,
 )
 from p300flow.reporting.statistics import means
@@ -35,13 +37,14 @@ def _interval(point: Row, measure: str) -> str:
     return "-" if low is None else f"{low:.3f}-{high:.3f}"
 
 
-def _method_lines(finals: list[Row], references: Sequence[Method]) -> list[str]:
+def _method_lines(finals: list[Row], references: Sequence[Method], order: list[str]) -> list[str]:
     points, speed = means(finals, "protocol", *METHOD), speed_measure(finals)
-    points.sort(key=lambda point: point["protocol"] != "test")
+    points.sort(key=lambda point: order.index(point["protocol"]))
     note = []
     if len(points) > _MOST_ROWS:
-        firsts = [own[0] for own in by(points, "decoder").values()]
-        shown = {*leading(finals, references), *(key(point, METHOD) for point in firsts)}
+        shown = {key(rows[0], METHOD) for rows in by(points, "decoder").values()}
+        for pooled in poolable(finals).values():
+            shown.update(leading(pooled, references))
         points = [point for point in points if key(point, METHOD) in shown]
         note = ["  The other decisions are in accuracy.tsv and stopping.tsv."]
     rows = [
@@ -57,12 +60,26 @@ def _method_lines(finals: list[Row], references: Sequence[Method]) -> list[str]:
     return [*_aligned([(*_HEADER, speed_unit(speed)), *rows]), *note]
 
 
-def _auc_lines(areas: list[Row]) -> list[str]:
+def _auc_lines(areas: list[Row], order: list[str]) -> list[str]:
+    points = means(areas, "protocol", "decoder")
+    if None not in poolable(areas):
+        points.sort(key=lambda point: order.index(point["protocol"]))
     rows = [
         (p["decoder"], p["protocol"], str(p["n_subjects"]), f"{p['auc']:.3f}", _interval(p, "auc"))
-        for p in means(areas, "protocol", "decoder")
+        for p in points
     ]
     return _aligned([("decoder", "protocol", "n", "flash AUC", "95% interval"), *rows])
+
+
+def _control_lines(
+    finals: list[Row], references: Sequence[Method], protocols: Protocols
+) -> Iterator[str]:
+    name = f"Control {finals[0]['condition']} of {finals[0]['dataset']}"
+    for protocol, rows in poolable(finals).items():
+        first = leading(rows, references)[0]
+        (point,) = means(by(rows, *METHOD)[first], *METHOD)
+        how = f" ({protocols[protocol].label})" if protocol else ""
+        yield f"{name}{how}: {percent(point['accuracy'])} right with {method_name(point)}."
 
 
 def _attention(tables: Tables, controls: Collection[Place]) -> Iterator[str]:
@@ -87,19 +104,23 @@ def summarise(
     tables: Tables,
     simulated: Collection[str],
     folder: str,
+    protocols: Protocols,
     controls: Collection[Place] = (),
     references: Sequence[Method] = (),
 ) -> str:
     """A paragraph for each data set and condition, one for the controls, and one of notices.
 
     Args:
-        simulated: The data sets that are.
+        simulated: Names of the simulated data sets.
         folder: Where the tables are.
+        protocols: Every protocol that the tables name.
+        controls: The data set and condition of each control.
         references: The config's `reference_methods`.
     """
     places = ("dataset", "condition")
     finals, areas = by(final_rows(tables), *places), by(known(tables["auc"], "auc"), *places)
-    paragraphs, of_controls = [], []
+    paragraphs = []
+    of_controls: list[str] = []
     for place in by([*tables["spelled"], *tables["auc"]], *places):
         dataset, condition = place
         if place not in controls:
@@ -107,14 +128,11 @@ def summarise(
             title += f", condition {condition}" * (condition != DEFAULT_CONDITION)
             lines = ["  No known text to score: see spelled.tsv."]
             if place in finals:
-                lines = _method_lines(finals[place], references)
+                lines = _method_lines(finals[place], references, list(protocols))
             elif place in areas:
-                lines = _auc_lines(areas[place])
+                lines = _auc_lines(areas[place], list(protocols))
             paragraphs.append([f"{title}: means over n subjects", *lines])
         elif place in finals:
-            lead = by(finals[place], *METHOD)[leading(finals[place], references)[0]]
-            (point,) = means(lead, *METHOD)
-            result = f"{percent(point['accuracy'])} right with {method_name(point)}"
-            of_controls.append(f"Control {condition} of {dataset}: {result}.")
+            of_controls += _control_lines(finals[place], references, protocols)
     last = [*_attention(tables, controls), f"The tables are in {folder}."]
     return "\n\n".join("\n".join(own) for own in [*paragraphs, of_controls, last] if own) + "\n"

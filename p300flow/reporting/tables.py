@@ -24,13 +24,13 @@ COLUMNS = {
         "confidence_stopped",
         "thresholds_without_prior": f"{_DECISION} threshold {_SPEED} {_RATES}",
         "characters": f"{_DECISION} character file character_in_file truth spelled repetitions "
-        "confidence",
+        "confidence session",
         "idle": f"{_DECISION} n_idle n_silent n_characters n_missed n_right",
         "typing": f"{_DECODER} protocol method selections_per_character correct_per_minute "
         "accuracy flashes_per_selection seconds_per_selection threshold pause_s reading_s "
         "n_phrases n_finished simulated",
         "score_vectors": f"{_DECODER} decision fold a b c d e threshold objective solved_by "
-        "optimal gap",
+        "optimal gap protocol",
         "calibration_curve": f"{_DECODER} protocol calibration_characters repetitions "
         "n_characters accuracy block_accuracy auc",
         "blends": f"{_DECODER} method decimation ridge share",
@@ -50,7 +50,10 @@ COLUMNS = {
         "flagged_characters": "dataset subject condition split character file character_in_file "
         "truth flag points_to log10_odds left_out",
         "lost_flashes": "dataset subject condition decoders split file character reason n_flashes",
-        "warnings": "dataset subject condition decoders warning",
+        "warnings": "dataset subject condition decoders warning code",
+        "sessions": f"{_DECODER} protocol session n_flashes n_targets auc decision n_characters "
+        "accuracy repetitions",
+        "tuning": f"{_DECODER} protocol fold candidate validation_auc chosen",
     }.items()
 }
 
@@ -61,7 +64,7 @@ Tables = dict[str, list[Row]]  # by the table's name
 
 
 def write_outcome(path: str | Path, tables: Tables) -> None:
-    """One job's rows, which the stage `tables` gathers. NaN becomes None."""
+    """One job's rows, which the rule `tables` gathers. NaN becomes None."""
     plain = {
         name: [
             {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in row.items()}

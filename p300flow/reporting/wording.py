@@ -7,7 +7,6 @@ from p300flow.study.sheet import DEFAULT_CONDITION
 
 EMPTY = "\N{EN DASH}"
 DOT = " \N{MIDDLE DOT} "
-PROTOCOLS = {"test": "test recordings", "cv": "cross-validation"}
 MEASURES = {
     "accuracy": "Accuracy",
     "block_accuracy": "Block accuracy",

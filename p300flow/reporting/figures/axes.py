@@ -17,6 +17,7 @@ from p300flow.reporting.wording import heading, is_speed
 CHANCE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1}
 HIGH = 0.6
 _MOST_CHANNEL_LABELS = 32
+_LONGEST_KEY = 56
 
 Keys = Mapping[str, Mapping[str, Any]]  # a legend's labels, with the style of each
 
@@ -35,6 +36,7 @@ def legend(figure: Figure, keys: Keys) -> None:
     handles = [Line2D([], [], **style) for style in keys.values()]
     # A label that starts with an underscore would be left out.
     labels = [f" {label}" if label.startswith("_") else label for label in keys]
+    labels = [short(label, _LONGEST_KEY) for label in labels]
     figure.legend(handles, labels, loc="outside lower center", ncols=_legend_columns(keys))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from p300flow.errors import counted
-from p300flow.reporting.colours import Colours, marker_of
+from p300flow.reporting.colours import Colours, Markers, marker_of
 from p300flow.reporting.figures.axes import (
     CHANCE,
     count_axis,
@@ -70,14 +70,19 @@ def _curve(axes: Axes, points: list[Row], x: str, y: str, **style: Any) -> None:
     axes.plot([point[x] for point in points], [point[y] for point in points], **style)
 
 
-def _curves(axes: Axes, points: list[Row], x: str, y: str, colours: Colours) -> None:
-    """One for each decoder. Their bars stand side by side, since bands would hide one another."""
+def draw_curves(
+    axes: Axes, points: list[Row], x: str, y: str, colours: Colours, markers: Markers
+) -> None:
+    """Draw the column `y` of these means against the column `x`, with a line for each decoder.
+
+    The bars stand side by side, since bands would hide one another.
+    """
     decoders, places = by(points, "decoder"), sorted(by(points, x))
     gap = min(
         0.012 * (places[-1] - places[0] or 1), 0.6 * min(np.diff(places), default=1) / len(decoders)
     )
     for place, (decoder, own) in enumerate(decoders.items()):
-        marker = marker_of(own[0].get("decision") or "dv_avg")
+        marker = marker_of(own[0].get("decision", ""), markers)
         _curve(axes, own, x, y, color=colours[decoder], marker=marker)
         sure = [(point[x], *point[f"{y}_bar"]) for point in own if point[f"{y}_bar"][0] is not None]
         if sure:
@@ -88,7 +93,12 @@ def _curves(axes: Axes, points: list[Row], x: str, y: str, colours: Colours) -> 
 
 @drawn_once
 def draw_by_repetitions(
-    gallery: Gallery, accuracy: list[Row], measure: str, chance: float, colours: Colours
+    gallery: Gallery,
+    accuracy: list[Row],
+    measure: str,
+    chance: float,
+    colours: Colours,
+    markers: Markers,
 ) -> None:
     """Means of rows of accuracy.tsv, with a panel for each decision."""
     points = known(representative(by_repetitions(accuracy)), measure)
@@ -108,8 +118,8 @@ def draw_by_repetitions(
     with gallery.figure(file, height, *words) as figure:
         grid = panels(figure, len(decisions), sharex=True, sharey=True)
         for axes, (decision, own) in zip(grid, decisions.items(), strict=True):
-            _curves(axes, own, "repetitions", measure, colours)
-            axes.set_title(decision)
+            draw_curves(axes, own, "repetitions", measure, colours, markers)
+            axes.set_title(short(decision, 48))
         for axes in grid:
             measure_axis(axes, measure, chance)
         count_axis(grid[-1], REPETITIONS)
@@ -137,7 +147,7 @@ def draw_calibration(gallery: Gallery, curve: list[Row], chance: float, colours:
     keys = decoder_keys(points, colours) | {"chance": CHANCE}
     with gallery.figure("calibration_curve", 2.5 + legend_height(keys), *words) as figure:
         axes = figure.subplots()
-        _curves(axes, points, "calibration_characters", measure, colours)
+        draw_curves(axes, points, "calibration_characters", measure, colours, markers={})
         measure_axis(axes, measure, chance)
         count_axis(axes, "Calibration characters")
         legend(figure, keys)
@@ -170,7 +180,7 @@ def draw_controls(
                 style = {"color": colours[decoder], "linestyle": dashes.get(condition, "-")}
                 marker = None if len(own) > 1 else "x" if condition in dashes else "o"
                 _curve(axes, own, "repetitions", "accuracy", marker=marker, **style)
-            axes.set_title(method_name(rows[0]), size=7.5)
+            axes.set_title(short(method_name(rows[0]), 34), size=7.5)
             measure_axis(axes, "accuracy", chance)
             count_axis(axes, "Repetitions" if place >= len(grid) - 2 else "")
             axes.yaxis.label.set_visible(place % 2 == 0)
@@ -179,7 +189,12 @@ def draw_controls(
 
 @drawn_once
 def draw_boosts(
-    gallery: Gallery, name: str, finals: list[Row], chance: float, colours: Colours
+    gallery: Gallery,
+    name: str,
+    finals: list[Row],
+    chance: float,
+    colours: Colours,
+    markers: Markers,
 ) -> None:
     """Each decoder with its first decision."""
     first = {decoder: own[0]["decision"] for decoder, own in by(finals, "decoder").items()}
@@ -193,7 +208,7 @@ def draw_boosts(
     keys = decoder_keys(points, colours) | {"chance": CHANCE}
     with gallery.figure(name, 2.5 + legend_height(keys), *words) as figure:
         axes = figure.subplots()
-        _curves(axes, points, "boost", "accuracy", colours)
+        draw_curves(axes, points, "boost", "accuracy", colours, markers)
         measure_axis(axes, "accuracy", chance)
         axes.set_xlabel("Boost (times the template)")
         legend(figure, keys)

@@ -95,13 +95,23 @@ class Gallery:
     Args:
         owner: Whose they are. Each figure says so, since it may travel alone.
         store: A folder that outlasts `folder`, for the functions that are `drawn_once`.
+        protocol: The label of a protocol, which each figure then names after its owner.
     """
 
     def __init__(
-        self, folder: str | Path, owner: str, simulated: bool, store: Path | None = None
+        self,
+        folder: str | Path,
+        owner: str,
+        simulated: bool,
+        store: Path | None = None,
+        protocol: str = "",
     ) -> None:
         self.folder, self.store, self.pictures = Path(folder), store, list[Picture]()
-        self.label = short(owner, 56) + (f"{DOT}simulated data" if simulated else "")
+        self.label = short(owner, 56)
+        if protocol:
+            self.label = f"{short(owner, 36)} ({protocol})"
+        if simulated:
+            self.label += f"{DOT}simulated data"
         self.calls = Counter[str]()
         self.folder.mkdir(parents=True, exist_ok=True)
 

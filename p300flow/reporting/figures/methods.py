@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from p300flow.reporting.colours import GREY, Colours, marker_of
+from p300flow.reporting.colours import GREY, Colours, Markers, marker_of
 from p300flow.reporting.figures.axes import (
     CHANCE,
     HIGH,
@@ -12,15 +12,22 @@ from p300flow.reporting.figures.axes import (
     measure_axis,
 )
 from p300flow.reporting.figures.curves import REPETITIONS, intervals_note, said, spread
-from p300flow.reporting.figures.gallery import Gallery, drawn_once
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.results import METHOD, Row, Tables, by, known
 from p300flow.reporting.statistics import by_repetitions, mean_row, means, representative
 from p300flow.reporting.wording import MEASURES, listed, method_name
 
+_LONGEST_METHOD = 40  # a longer label would leave no room for the plot
+
 
 @drawn_once
 def draw_subjects(
-    gallery: Gallery, finals: list[Row], measure: str, chance: float, colours: Colours
+    gallery: Gallery,
+    finals: list[Row],
+    measure: str,
+    chance: float,
+    colours: Colours,
+    markers: Markers,
 ) -> None:
     """A line for each method: its mean, its bar and a dot for each subject."""
     methods = list(by(known(finals, measure), *METHOD).values())
@@ -54,20 +61,23 @@ def draw_subjects(
             axes.plot(
                 point[measure],
                 place,
-                marker=marker_of(point["decision"]),
+                marker=marker_of(point["decision"], markers),
                 linestyle="",
                 color=colour,
                 markersize=6,
                 markeredgecolor="white",
                 markeredgewidth=0.6,
             )
-        axes.set_yticks(range(len(points)), [method_name(point) for point in points])
+        labels = [short(method_name(point), _LONGEST_METHOD) for point in points]
+        axes.set_yticks(range(len(points)), labels)
         axes.set_ylim(len(points) - 0.4, -0.6)
         measure_axis(axes, measure, chance, "x", min(row["accuracy"] for row in finals))
 
 
 @drawn_once
-def draw_stopping(gallery: Gallery, tables: Tables, chance: float, colours: Colours) -> None:
+def draw_stopping(
+    gallery: Gallery, tables: Tables, chance: float, colours: Colours, markers: Markers
+) -> None:
     """From a group's `stopping`, `thresholds` and `accuracy`."""
     points = means(known(tables["stopping"]), *METHOD)
     if not points:
@@ -89,7 +99,7 @@ def draw_stopping(gallery: Gallery, tables: Tables, chance: float, colours: Colo
     keys = decoder_keys(points, colours)
     for decision in by(points, "decision"):
         keys[decision] = {
-            "marker": marker_of(decision),
+            "marker": marker_of(decision, markers),
             "color": GREY,
             "linestyle": "",
             "markersize": 6,
@@ -109,7 +119,7 @@ def draw_stopping(gallery: Gallery, tables: Tables, chance: float, colours: Colo
             axes.plot(
                 x,
                 y,
-                marker=marker_of(point["decision"]),
+                marker=marker_of(point["decision"], markers),
                 linestyle="",
                 color=colour,
                 markersize=7.5,

@@ -50,14 +50,16 @@ def _peak(values: Array, features: Features) -> str:
     return f"{features.channels[channel]}, {1000 * features.times_s[time]:.0f} ms"
 
 
-def _draw_averages(gallery: Gallery, epochs: Epochs, is_target: Array, r2: Array) -> None:
+def _draw_averages(gallery: Gallery, epochs: Epochs, r2: Array, split: str) -> None:
+    is_target = epochs.schedule.flashes["target"] == 1
+    is_other = epochs.schedule.flashes["target"] == 0
     features, times = epochs.features, 1000 * np.array(epochs.features.times_s)
     shown = np.sort(np.argsort(-np.abs(r2).max(axis=1), kind="stable")[:_N_CHANNELS])
     names = [features.channels[place] for place in shown]
     which = "the channels that tell them apart best" if len(r2) > len(shown) else "each channel"
     words = (
         "Target and non-target averages",
-        f"{is_target.sum()} target and {np.sum(~is_target)} non-target calibration flashes at "
+        f"{is_target.sum()} target and {is_other.sum()} non-target {split} flashes at "
         f"{which}, with 95% intervals.",
         f"Mean EEG after target and non-target flashes at {listed(names)}. They differ most at "
         f"{_peak(r2, features)}.",
@@ -65,7 +67,7 @@ def _draw_averages(gallery: Gallery, epochs: Epochs, is_target: Array, r2: Array
     with gallery.figure("averages", 3.3 if len(shown) > 2 else 2.4, *words) as figure:
         grid = panels(figure, len(shown), 2, sharex=True, sharey=True)
         for axes, place, name in zip(grid, shown, names, strict=True):
-            for mask, style in zip((is_target, ~is_target), _CLASSES.values(), strict=True):
+            for mask, style in zip((is_target, is_other), _CLASSES.values(), strict=True):
                 own = epochs.data[mask, place].astype(float)
                 mean, half = own.mean(axis=0), 1.96 * own.std(axis=0) / np.sqrt(len(own))
                 axes.fill_between(
@@ -104,16 +106,25 @@ def _draw_scalp(gallery: Gallery, epochs: Epochs, r2: Array) -> None:
 
 
 @drawn_once
-def draw_responses(gallery: Gallery, epochs: Epochs) -> None:
-    """The averages, and signed r² by time and over the scalp, of calibration epochs."""
-    is_target, features = epochs.schedule.flashes["target"] == 1, epochs.features
+def draw_responses(gallery: Gallery, epochs: Epochs, split: str = "calibration") -> None:
+    """Draw the averages, and signed r² by time and over the scalp, of the labelled flashes.
+
+    Args:
+        split: The word by which the captions call these epochs.
+    """
+    features = epochs.features
+    labels = epochs.schedule.flashes["target"]
+    is_labelled = labels >= 0
+    is_target = labels[is_labelled] == 1
     if is_target.all() or not is_target.any():
         return
-    r2 = signed_r_squared(epochs.data, is_target)
-    _draw_averages(gallery, epochs, is_target, r2)
+    data = epochs.data if is_labelled.all() else epochs.data[is_labelled]
+    r2 = signed_r_squared(data, is_target)
+    _draw_averages(gallery, epochs, r2, split)
+    where = "calibration" if split == "calibration" else f"the {split}"
     words = (
         "Signed r² by channel and time",
-        "The share of variance that the label explains in calibration. Red: targets are more "
+        f"The share of variance that the label explains in {where}. Red: targets are more "
         "positive. Blue: more negative.",
         f"Signed r² by channel and time. It peaks at {np.abs(r2).max():.3f} at "
         f"{_peak(r2, features)}.",
@@ -154,7 +165,7 @@ def _draw_patterns(gallery: Gallery, patterns: Mapping[str, tuple[Features, Arra
         grid = panels(figure, len(patterns), _N_PATTERNS, sharey=True)
         for axes, (decoder, (own, values)) in zip(grid, patterns.items(), strict=True):
             image = by_channel_and_time(axes, values, own.channels, own.times_s, **style)
-            axes.set_title(decoder)
+            axes.set_title(short(decoder, 16))
         grid[0].set_ylabel("Channel")
         figure.supxlabel(TIME)
         colour_bar(figure, image, grid, f"Pattern ({amplitude_unit(features.unit)})")

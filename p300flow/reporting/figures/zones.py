@@ -6,9 +6,9 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores
-from p300flow.reporting.colours import GREY, INK, PALE, Colours, marker_of
+from p300flow.reporting.colours import GREY, INK, PALE, Colours, Markers, marker_of
 from p300flow.reporting.figures.axes import legend, legend_height
-from p300flow.reporting.figures.gallery import Gallery, drawn_once
+from p300flow.reporting.figures.gallery import Gallery, drawn_once, short
 from p300flow.reporting.results import Row, by
 from p300flow.reporting.wording import listed, percent
 from p300flow.spelling.score_based import N_ZONES, quartiles_of, zones_of
@@ -27,7 +27,11 @@ def zone_shares(calibration: Scores) -> Array:
 
 @drawn_once
 def draw_zones(
-    gallery: Gallery, shares: Mapping[str, Array], vectors: list[Row], colours: Colours
+    gallery: Gallery,
+    shares: Mapping[str, Array],
+    vectors: list[Row],
+    colours: Colours,
+    markers: Markers,
 ) -> None:
     """Each decoder's `zone_shares`, beside its rows of score_vectors.tsv."""
     words = (
@@ -42,21 +46,24 @@ def draw_zones(
     keys = {
         "Target": {"color": INK, "linewidth": 5},
         "Non-target": {"color": PALE, "linewidth": 5},
-    } | {name: {"color": GREY, "marker": marker_of(name)} for name in by(vectors, "decision")}
+    } | {
+        name: {"color": GREY, "marker": marker_of(name, markers)}
+        for name in by(vectors, "decision")
+    }
     height, places = 0.75 + 1.05 * len(shares) + legend_height(keys), np.arange(N_ZONES)
     with gallery.figure("zones", height, *words) as figure:
         grid = figure.subplots(len(shares), 2, sharex=True, sharey="col", squeeze=False)
         for (left, right), (decoder, own) in zip(grid, shares.items(), strict=True):
             for shift, values, style in zip((-0.2, 0.2), own, keys.values(), strict=False):
                 left.bar(places + shift, 100 * values, 0.38, color=style["color"])
-            left.set(title=decoder, ylabel="Flashes (%)")
+            left.set(title=short(decoder), ylabel="Flashes (%)")
             right.set_ylabel("Points")
             right.axhline(0, color=GREY, linewidth=0.5)
             for place, row in enumerate(by(vectors, "decoder")[decoder]):
                 right.plot(
                     [row[zone] for zone in ZONES],
                     color=colours[decoder],
-                    marker=marker_of(row["decision"]),
+                    marker=marker_of(row["decision"], markers),
                     markerfacecolor="white" if place % 2 else None,
                     linewidth=1,
                 )

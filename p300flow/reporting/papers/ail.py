@@ -123,7 +123,7 @@ def _shuffled(group: Group, findings: Findings) -> dict[str, Curves]:
     for control in (own for own in findings.groups if own.is_control):
         name = control.units[0]["control"]
         is_its = control.condition in (name, f"{group.condition}-{name}")  # and has no boost
-        if is_its and control.dataset == group.dataset:
+        if is_its and control.dataset == group.dataset and control.protocol == group.protocol:
             for subject, points in _by_subject(control, "msv16").items():
                 if subject in real:
                     drawn.setdefault(subject, {"True labels": real[subject]})[name] = points
@@ -145,13 +145,17 @@ def ail_exhibits(findings: Findings) -> Iterator[Exhibit]:
     control = _Figure(findings, 7, "MSV16 with shuffled labels")
     every = _Figure(findings, 8, "All methods side by side")
     caption = "Each subject's characters, from the first repetitions. The dotted line is chance."
+    learnt = []  # the curves are of saved models, so a subject's other protocols repeat them
     for group in groups:
         curves = {decoder.upper(): _by_subject(group, decoder) for decoder in _DECODERS}
         best.draw(group, {"MSV16": curves["MSV16"]}, group.chance, caption)
         plots = (
             "Plots classed rightly, with equal classes. The last calibration characters validate."
         )
-        learning.draw(group, _learning(group), 0.5, plots)
+        curve = _learning(group)
+        if (group.title, curve) not in learnt:
+            learning.draw(group, curve, 0.5, plots)
+            learnt.append((group.title, curve))
         control.draw(group, _shuffled(group, findings), group.chance, caption)
         every.draw(group, curves, group.chance, caption)
     yield best.exhibit("the decoder msv16")

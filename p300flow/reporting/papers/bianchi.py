@@ -13,7 +13,7 @@ from statistics import fmean
 from p300flow.files.tsv import read_tsv
 from p300flow.reporting.comparisons import Sample, msvm_split, paired_tests
 from p300flow.reporting.papers.exhibits import Exhibit, Findings, Value
-from p300flow.reporting.results import METHOD, Group, Method, Row, by
+from p300flow.reporting.results import METHOD, Group, Method, Row, by, poolable
 from p300flow.reporting.wording import DOT
 
 _SVMS = {"svm_l1": "L1-SVM", "svm_l2": "L2-SVM", "msvm": "M-SVM"}
@@ -104,7 +104,7 @@ class _Set:
 
 def _sizes(own: _Set) -> Iterator[Value]:
     files = [by(unit["epochs"], "split") for unit in own.group.units]
-    first = files[0]["train"][0]
+    first = (files[0].get("train") or files[0]["test"])[0]
     counts = [
         sum(c["cell"] >= 0 for f in files for e in f.get(split, [])[:1] for c in e["characters"])
         for split in ("train", "test")
@@ -189,13 +189,17 @@ def _tests(sets: list[_Set], decisions: list[str], measure: str) -> Iterator[Val
     """OSBF on the M-SVM against each other method, over the subjects of all data sets."""
     recorded = [own for own in sets if not own.group.simulated] or sets
     methods, stops = _methods(list(_SVMS), decisions), decisions == _STOPPING
-    rows = by((row for own in recorded for row in own.group.finals), *METHOD)
-    if methods[-1] not in rows:
-        return
-    sample = Sample({}, [row for method in methods for row in rows.get(method, [])])
-    for test in paired_tests(sample, methods[-1:], {"": (stops, measure)}):
+    labels = {one.group.protocol: f" ({one.group.protocol_label})" for one in recorded}
+    tests = []
+    for protocol, finals in poolable([row for one in recorded for row in one.group.finals]).items():
+        rows = by(finals, *METHOD)
+        if methods[-1] in rows:
+            sample = Sample({"protocol": protocol}, [r for m in methods for r in rows.get(m, [])])
+            tests += list(paired_tests(sample, methods[-1:], {"": (stops, measure)}))
+    verdict = {True: "yes", False: "no", None: "too few subjects"}
+    for test in tests:
         other = test["other_decoder"], test["other_decision"]
-        row, verdict = _name(other), {True: "yes", False: "no", None: "too few subjects"}
+        row = _name(other) + labels.get(test["protocol"], "")
         yield Value(row, "Subjects", test["n_subjects"], style="d")
         yield Value(row, "Mean difference", test["mean_difference"], style="+z.3f")
         yield Value(row, "95% interval, from", test["difference_low"], style="+z.3f")

@@ -88,13 +88,14 @@ class Findings:
 
     def pictures(self, pattern: str) -> list[Picture]:
         """Every subject's figures whose file name matches, such as `zones` or `plots-*`."""
-        return [
-            replace(picture, title=f"{picture.title}: {unit_name(unit)}")
-            for group in self.groups + self.blink_groups
-            for unit in group.units
-            for picture in unit["pictures"]
-            if fnmatchcase(Path(picture.path).name, pattern)
-        ]
+        found = {}  # by path, since a subject is in one group for each of their protocols
+        for group in self.groups + self.blink_groups:
+            for unit in group.units:
+                for picture in unit["pictures"]:
+                    if fnmatchcase(Path(picture.path).name, pattern):
+                        title = f"{picture.title}: {unit_name(unit)}"
+                        found[picture.path] = replace(picture, title=title)
+        return list(found.values())
 
 
 def _filed(exhibit: Exhibit, folder: Path) -> Iterator[Picture]:

@@ -29,7 +29,12 @@ class _Subject:
     """One of ours. `name` is theirs in the paper, and empty unless the data are the paper's."""
 
     def __init__(self, unit: Row, group: Group, config: Row) -> None:
-        self.tables, self.label = unit["tables"], unit_name(unit) + " (simulated)" * group.simulated
+        self.tables = unit["tables"]
+        mark = " (simulated)" if group.simulated else ""
+        self.person = unit_name(unit) + mark  # for what no protocol changes
+        self.label = self.person
+        if group.has_others:
+            self.label = f"{unit_name(unit)} ({group.protocol_label}){mark}"
         is_theirs = config["datasets"][group.dataset]["public"] == "competition3"
         self.name = unit["subject"] if is_theirs and not group.simulated else ""
 
@@ -48,8 +53,8 @@ def _channels(own: _Subject) -> Iterator[Value]:
     for (step, column), theirs in zip(
         steps.items(), _CHANNELS.get(own.name, (None,) * 2), strict=True
     ):
-        yield Value(own.label, step, len(own.channels(column)) or None, theirs, "d")
-    yield Value(own.label, "Channels", ", ".join(own.channels("chosen")))
+        yield Value(own.person, step, len(own.channels(column)) or None, theirs, "d")
+    yield Value(own.person, "Channels", ", ".join(own.channels("chosen")))
 
 
 def _vectors(own: _Subject) -> Iterator[Value]:
@@ -85,6 +90,7 @@ def perseh_exhibits(findings: Findings) -> Iterator[Exhibit]:
         if not group.is_control
     }
     subjects = [own for members in groups.values() for own in members]
+    people = {subject.person: subject for subject in subjects}.values()
     yield Exhibit("Figure 2", "Average responses", pictures=findings.pictures("averages"))
     note = "The paper draws the F-score of three channels. This is the related r², for all."
     yield Exhibit(
@@ -92,7 +98,7 @@ def perseh_exhibits(findings: Findings) -> Iterator[Exhibit]:
     )
     title = "F-scores around P100, N200 and P300"
     yield Exhibit("Figures 4 and 5", title, pictures=findings.pictures("f_scores"))
-    values = [value for own in subjects for value in _channels(own)]
+    values = [value for person in people for value in _channels(person)]
     yield Exhibit("Table 1", "The channels that each step keeps", values, rows="Subject")
     yield Exhibit("Figure 6", "The search", pictures=findings.pictures("selection_curve"))
     pictures = findings.pictures("electrodes")
@@ -114,13 +120,13 @@ def perseh_exhibits(findings: Findings) -> Iterator[Exhibit]:
     yield Exhibit("Table 4", "Accuracy beside the competition's best", values, note=_ACCURACY)
     values = [
         Value(
-            own.label,
+            own.person,
             "Channels",
             len(own.channels("chosen")),
             _CHANNELS.get(own.name, (None,))[-1],
             "d",
         )
-        for own in subjects
+        for own in people
     ]
     values += [
         Value(f"Competition III, {rank}{DOT}{name}", "Channels", None, theirs, "d")

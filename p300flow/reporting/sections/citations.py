@@ -5,6 +5,8 @@ from collections.abc import Mapping
 
 from p300flow.decoders.description import PAPERS
 
+_CITATION = re.compile(r"(?<![\w@])@(\w+)")  # not the middle of an address
+
 SOURCES = PAPERS | {
     "farwell": "Farwell LA, Donchin E (1988). Talking off the top of your head: toward a mental "
     "prosthesis utilizing event-related brain potentials. Electroencephalography and Clinical "
@@ -27,23 +29,30 @@ class Citations:
     """Numbers sources in the order that they are cited."""
 
     def __init__(self) -> None:
-        self._sources, self._numbers = dict(SOURCES), dict[str, int]()
+        self._cited: dict[str, str] = {}  # the reference of each key
 
-    def _mark(self, found: re.Match[str]) -> str:
-        if found[1] not in self._sources:
-            return found[0]
-        return f"[{self._numbers.setdefault(found[1], len(self._numbers) + 1)}]"
+    def _numbered(self, text: str, sources: Mapping[str, str]) -> str:
+        def mark(found: re.Match[str]) -> str:
+            name = found[1]
+            if name not in sources:
+                return found[0]
+            self._cited.setdefault(name, sources[name])
+            return f"[{list(self._cited).index(name) + 1}]"
+
+        return _CITATION.sub(mark, text)
 
     def numbered(self, text: str, sources: Mapping[str, str]) -> str:
-        """`text` with a number for each `@source`, which may be one of these further `sources`."""
-        self._sources |= sources
-        return re.sub(r"@([a-z]+)", self._mark, text)
+        """Return a method's `text` with a number for each `@key` of its `sources` or of `PAPERS`.
+
+        All else stays as it is, since the text may hold a user's words.
+        """
+        return self._numbered(text, {**PAPERS, **sources})
 
     def cited(self, template: str, /, **values: object) -> str:
         """Numbers each `@source`, and only then fills in values, which may be a user's text."""
-        return self.numbered(template, {}).format(**values)
+        return self._numbered(template, SOURCES).format(**values)
 
     @property
     def references(self) -> list[str]:
         """Those cited so far, by number."""
-        return [self._sources[name] for name in self._numbers]
+        return list(self._cited.values())

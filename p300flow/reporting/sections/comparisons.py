@@ -6,6 +6,7 @@ from p300flow.errors import counted
 from p300flow.reporting.colours import Colours
 from p300flow.reporting.page.blocks import Block, Cell, Line, Part, Pictures, Table, Text
 from p300flow.reporting.pictures import Picture
+from p300flow.reporting.protocols import Protocol
 from p300flow.reporting.results import METHOD, Group, Row, Tables, by, known
 from p300flow.reporting.sections.cells import mean_cell, method_cell
 from p300flow.reporting.sections.paired import paired_blocks, speeds_table
@@ -152,10 +153,11 @@ def group_part(
     return Part(group.title, blocks, group.anchor, folded, aside, group.simulated)
 
 
-def everyone_part(own: Tables, colours: Colours) -> Part:
-    """The paired tests over the subjects of all groups, from their rows in `own`."""
+def everyone_part(tables: Tables, colours: Colours, protocol: Protocol | None) -> Part:
+    """Show the paired tests over the subjects of all groups, or of all groups of one `protocol`."""
     text = "Each recorded subject counts once, with the mean of their conditions."
-    return Part("All recorded subjects", [Text(text, quiet=True), *paired_blocks(own, colours)])
+    blocks = [Text(text, quiet=True), *paired_blocks(tables, colours)]
+    return Part("All recorded subjects", blocks, aside=protocol.label if protocol else "")
 
 
 def controls_table(groups: list[Group], colours: Colours, title: str = "") -> Table:

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
-from p300flow.decoders.catalogue import DECODERS
-from p300flow.decoders.description import describe
+from p300flow.reporting.outline import Outline
+from p300flow.reporting.protocols import BLINK_PROTOCOLS
 from p300flow.reporting.results import Row, Tables, by, known
 from p300flow.reporting.sections.citations import Citations
 from p300flow.reporting.sections.recordings import MOST_NAMES, dataset_sentences, ran, who
 from p300flow.reporting.statistics import LEVEL
 from p300flow.reporting.wording import listed
-from p300flow.spelling.catalogue import DECISIONS
 
 _BLINK_MODELS = {
     "mlp": "a neural network with one hidden layer",
@@ -28,16 +27,16 @@ def _left_out(units: list[Row], config: Row) -> Iterator[str]:
             yield f"“{dataset}” has no results for {listed(missing, MOST_NAMES)}{why}."
 
 
-def _decoders(names: list[str], config: Row, sources: Citations) -> Iterator[str]:
-    settings, start = (
-        config["decoder_settings"],
-        sources.cited("Flashes were scored for a P300 speller @farwell by"),
-    )
-    described = {name: describe(name, settings[name]) for name in names}
-    phrases = (f"{n}, {sources.numbered(own.text, own.sources)}" for n, own in described.items())
+def _decoders(names: list[str], outline: Outline, sources: Citations) -> Iterator[str]:
+    start = sources.cited("Flashes were scored for a P300 speller @farwell by")
+    phrases = []
+    for name in names:
+        facts = outline.decoders[name]
+        phrases.append(f"{name}, {sources.numbered(facts.text, facts.sources)}")
     yield f"{start}: {'; '.join(phrases)}."
-    if selecting := [name for name in names if settings[name]["select_channels"]]:
-        keys = config["channel_selection"]
+    selecting = [name for name in names if outline.decoders[name].select_channels]
+    if selecting:
+        keys = outline.config["channel_selection"]
         budget = f", at most {keys['max_channels']}," if keys["max_channels"] else ""
         yield sources.cited(
             "For {names}, channels{budget} were selected by F-scores and a backward-forward search "
@@ -48,23 +47,28 @@ def _decoders(names: list[str], config: Row, sources: Citations) -> Iterator[str
         )
 
 
-def _decision(name: str, config: Row, sources: Citations) -> str:
-    entry, settings = DECISIONS[name], config["decision_settings"][name]
-    template = entry.description(settings) if callable(entry.description) else entry.description
-    return f"{name}, {sources.numbered(template, entry.sources).format(**settings)}"
+def _decisions(names: list[str], outline: Outline, sources: Citations) -> str:
+    phrases = []
+    for name in names:
+        facts = outline.decisions[name]
+        phrases.append(f"{name}, {sources.numbered(facts.text, facts.sources)}")
+    return f"Characters were decided by: {'; '.join(phrases)}."
 
 
-def _decoding(config: Row, units: list[Row], sources: Citations) -> Iterator[str]:
-    decoders, decisions = (ran(kind, units, config) for kind in ("decoder", "decision"))
+def _decoding(outline: Outline, units: list[Row], sources: Citations) -> Iterator[str]:
+    config = outline.config
+    decoders = ran("decoder", units, config)
+    decisions = ran("decision", units, config)
     if decoders:
-        yield from _decoders(decoders, config, sources)
+        yield from _decoders(decoders, outline, sources)
     if decisions:
-        rules = "; ".join(_decision(name, config, sources) for name in decisions)
-        yield f"Characters were decided by: {rules}."
-    if averaging := [name for name in decoders if DECODERS[name].averages]:
+        yield _decisions(decisions, outline, sources)
+    averaging = [name for name in decoders if outline.decoders[name].averages]
+    if averaging:
         yield f"With {listed(averaging)}, the score of each stimulus's mean epoch decided."
-    if config["language"] and (users := [d for d in decisions if DECISIONS[d].uses_language]):
-        yield f"Only {listed(users)} had a language prior ({config['language']})."
+    with_prior = [name for name in decisions if name in outline.with_prior]
+    if with_prior:
+        yield f"Only {listed(with_prior)} had a language prior ({config['language']})."
     if any(unit["tables"].get("idle") for unit in units):
         yield "Nothing was typed where the posterior favoured attending to nothing."
     if any(unit["tables"].get("typing") for unit in units):
@@ -83,17 +87,23 @@ def _control(name: str, keys: Row) -> str:
     return f"The control “{name}” {listed(steps)}."
 
 
-def _evaluation(config: Row, units: list[Row], made: Tables, sources: Citations) -> Iterator[str]:
-    ways = {
-        "test": "on separate test recordings",
-        "cv": f"by cross-validation in up to {config['folds']} folds of whole characters",
-    }
-    protocols = by(units, "protocol")
-    yield (
-        "Everything was learnt from calibration characters alone, and evaluated "
-        + ", or where a subject had none, ".join(way for p, way in ways.items() if p in protocols)
-        + "."
-    )
+def _protocols(outline: Outline, units: list[Row]) -> Iterator[str]:
+    used = {name for unit in units for name in unit["protocols"]}
+    phrases = [protocol.phrase for name, protocol in outline.protocols.items() if name in used]
+    start = "Everything was learnt from calibration characters alone, and evaluated"
+    has_several = any(len(unit["protocols"]) > 1 for unit in units)
+    if len(phrases) > 1 and (has_several or outline.config.get("protocols")):
+        yield f"{start} in {len(phrases)} separate ways: {'; '.join(phrases)}."
+    elif phrases:
+        # In a study that names no protocols, the second is for those who lack the first's files.
+        yield f"{start} {', or where a subject had none, '.join(phrases)}."
+
+
+def _evaluation(
+    outline: Outline, units: list[Row], made: Tables, sources: Citations
+) -> Iterator[str]:
+    config = outline.config
+    yield from _protocols(outline, units)
     yield from (_control(name, keys) for name, keys in config["controls"].items())
     if made["means"]:
         yield sources.cited(
@@ -134,26 +144,26 @@ def _blinks(config: Row, units: list[Row], sources: Citations) -> Iterator[str]:
             names=listed(trained),
             **keys,
         )
-    ways = {
-        "test": "test recordings",
-        "cv": "cross-validation, with any search redone in each fold",
-    }
-    yield f"Results are from {' or '.join(ways[p] for p in by(units, 'protocol'))}."
+    ways = [BLINK_PROTOCOLS[name].phrase for name in by(units, "protocol")]
+    yield f"Results are from {' or '.join(ways)}."
 
 
 def methods_text(
-    config: Row, units: list[Row], blink_units: list[Row], made: Tables, version: str
+    outline: Outline, units: list[Row], blink_units: list[Row], made: Tables, version: str
 ) -> tuple[list[str], list[str]]:
     """The paragraphs and their references. `made` holds the report's own tables."""
-    sources, real = Citations(), [unit for unit in units if not unit["control"]]
+    config = outline.config
+    sources = Citations()
+    real = [unit for unit in units if not unit["control"]]
     parts: list[Iterable[str]] = [
         dataset_sentences(name, own, config) for name, own in by(real, "dataset").items()
     ]
     if real:
-        parts += [_decoding(config, real, sources), _evaluation(config, real, made, sources)]
+        parts += [_decoding(outline, real, sources), _evaluation(outline, real, made, sources)]
     if blink_units:
         parts.append(_blinks(config, blink_units, sources))
     paragraphs = [" ".join(sentences) for sentences in parts]
+    paragraphs = [paragraph for paragraph in paragraphs if paragraph]
     software = (
         "The analysis ran in p300flow {version} on Snakemake @snakemake, with the seed {seed}."
     )

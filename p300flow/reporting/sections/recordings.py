@@ -60,7 +60,8 @@ def _spelling(units: list[Row], files: list[Row], config: Row) -> Iterator[str]:
     pause = f"a pause of {_span(pauses, '.3g')} s" if pauses else "a pause of unknown length"
     repetitions = _span(character["repetitions"] for character in characters)
     yield f"A character had {repetitions} repetitions, and {pause} followed."
-    yield f"Calibration used {_span(sizes)} characters."
+    if sizes:
+        yield f"Calibration used {_span(sizes)} characters."
     if n_out := sum(bool(character.get("left_out")) for character in characters):
         yield f"The sheet left {counted(n_out, 'character')} out of calibration only."
     if n_idle := len(everything) - len(characters):
@@ -108,9 +109,21 @@ def _epochs(whose: str, files: list[Row]) -> Iterator[str]:
         yield f"Those beyond ±{keys['artifact_limit']:g}, in the recording's unit, were dropped."
 
 
+def _versions(units: list[Row]) -> Iterator[list[Row]]:
+    """Yield the epochs files of each preprocessing. A tuned decoder may have several."""
+    files = []
+    for unit in units:
+        for alternatives in by(unit["epochs"], "decoders", "split").values():
+            files += [file | {"version": place} for place, file in enumerate(alternatives)]
+    yield from by(files, "decoders", "version").values()
+
+
 def dataset_sentences(dataset: str, units: list[Row], config: Row) -> Iterator[str]:
     """Who was recorded, what they were shown, and what was done to their EEG."""
     files = [file for unit in units for file in unit["epochs"]]
+    if not files:
+        yield f"{who(dataset, units)}, of whom none was scored."
+        return
     yield (
         f"{who(dataset, units)}, with {_span(len(file['channels']) for file in files)} channels "
         f"at {_span(file['recorded_rate'] for file in files)} Hz."
@@ -123,10 +136,10 @@ def dataset_sentences(dataset: str, units: list[Row], config: Row) -> Iterator[s
     else:
         yield "Flashes were marked as targets or not, with no characters."
     unused = set(config["decoders"]) - set(ran("decoder", units, config))
-    versions = {
-        listed(users, MOST_NAMES): own
-        for names, own in by(files, "decoders").items()
-        if (users := [name for name in names.split() if name not in unused])
-    }
-    for whom, own in versions.items():
-        yield from _epochs(f"For {whom}, the" if len(versions) > 1 else "The", own)
+    used = []
+    for version in _versions(units):
+        users = [name for name in version[0]["decoders"].split() if name not in unused]
+        if users:
+            used.append((listed(users, MOST_NAMES), version))
+    for whom, version in used:
+        yield from _epochs(f"For {whom}, the" if len(used) > 1 else "The", version)

@@ -3,14 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.description import describe
 from p300flow.files.storage import sha256
 from p300flow.neurosky.settings import BlinkKeys
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.study.blinks import BLINK_UNIT
 from p300flow.study.settings.report import ReportKeys
 from p300flow.study.sheet import find_file
 from p300flow.study.study import Unit
 from p300flow.workflow.plan.blinks import BlinkPlan
-from p300flow.workflow.plan.changes import stage_code
+from p300flow.workflow.plan.changes import fingerprint
 from p300flow.workflow.plan.speller import Plan
 
 Wildcards = Any
@@ -59,7 +62,7 @@ class ReportPlan:
         return [
             {
                 "decoder": decoder,
-                "epochs": self.study.epochs_file(unit, decoder),
+                "epochs": [self.study.epochs_file(unit, decoder)],
                 "model": f"{unit.folder}/models/{decoder}/decoder.npz",
                 "scores": f"{unit.folder}/scores/{decoder}/calibration.parquet",
             }
@@ -81,12 +84,47 @@ class ReportPlan:
         return files
 
     def decoder_files(self, wildcards: Wildcards) -> list[str]:
-        unit, kinds = self.study.unit(wildcards), ("epochs", "model", "scores")
-        return [*(own[kind] for own in self._decoders(unit) for kind in kinds), *self._plots(unit)]
+        unit = self.study.unit(wildcards)
+        paths = []
+        for files in self._decoders(unit):
+            paths += [*files["epochs"], files["model"], files["scores"]]
+        return [*paths, *self._plots(unit)]
 
     def subject_settings(self, wildcards: Wildcards) -> Values:
         unit = self.study.unit(wildcards)
-        return {"names": unit.names, "decoders": self._decoders(unit), "plots": self._plots(unit)}
+        return {
+            "names": unit.names,
+            "decoders": self._decoders(unit),
+            "decisions": self.config.decisions,
+            "protocols": self._plan.protocol_words(),
+            "plots": self._plots(unit),
+        }
+
+    def _methods(self) -> Values:
+        methods = {}
+        for name in self.config.decoders:
+            settings = getattr(self.config.decoder_settings, name).model_dump(mode="json")
+            description = describe(name, settings)
+            methods[name] = {
+                "text": description.text,
+                "sources": dict(description.sources),
+                "select_channels": settings["select_channels"],
+                "averages": DECODERS[name].averages,
+            }
+        return methods
+
+    def _rules(self) -> Values:
+        rules = {}
+        for name in self.config.decisions:
+            entry = DECISIONS[name]
+            settings = getattr(self.config.decision_settings, name).model_dump(mode="json")
+            text = entry.description(settings) if callable(entry.description) else entry.description
+            rules[name] = {
+                "text": text.format(**settings),
+                "sources": entry.sources,
+                "uses_language": entry.uses_language,
+            }
+        return rules
 
     def blink_inputs(self, wildcards: Wildcards) -> Values:
         unit = self.blinks.units[BLINK_UNIT.format(**dict(wildcards.items()))]
@@ -124,7 +162,7 @@ class ReportPlan:
             units.append(
                 unit.names
                 | {
-                    "protocol": unit.protocol,
+                    "protocols": [unit.protocol],
                     "control": unit.control,
                     "made_from": self._family(unit)[0].condition,
                     "expects_chance": bool(
@@ -183,9 +221,13 @@ class ReportPlan:
             "units": self._units(),
             "blink_units": self._blink_units(),
             "config": self._used_config(),
+            "protocols": self._plan.protocol_words(),
+            "methods": self._methods(),
+            "rules": self._rules(),
             "checksums": self._other_checksums(),
         }
 
     @staticmethod
     def code(wildcards: Wildcards) -> str:
-        return " ".join([stage_code("report"), *(sha256(path)[:16] for path in _PAGE_FILES)])
+        code = fingerprint("p300flow.reporting.report", "p300flow.reporting.gathering")
+        return " ".join([code, *(sha256(path)[:16] for path in _PAGE_FILES)])

@@ -149,10 +149,22 @@ class Plan:
             for split in unit.splits
         }
 
+    def protocol_words(self) -> Values:
+        folds = f"up to {self.config.folds} folds of whole characters"
+        return {
+            "test": {
+                "label": "test recordings",
+                "phrase": "on separate test recordings",
+                "saved_model": True,
+            },
+            "cv": {"label": "cross-validation", "phrase": f"by cross-validation in {folds}"},
+        }
+
     def table_settings(self, wildcards: Wildcards) -> Values:
         controls = {(u.dataset, u.condition) for u in self.study.units.values() if u.control}
         return {
             "epoch_names": list(self.epoch_files.values()),
+            "protocols": self.protocol_words(),
             "controls": list(map(list, sorted(controls))),
             "references": [[own.decoder, own.decision] for own in self.config.reference_methods],
         }
