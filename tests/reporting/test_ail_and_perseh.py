@@ -1,27 +1,42 @@
 """Two papers' exhibits, from rows written by hand. Published values are read from the papers."""
 
-from collections import defaultdict
-
 from p300flow.reporting.papers.ail import ail_exhibits
 from p300flow.reporting.papers.exhibits import Findings
 from p300flow.reporting.papers.perseh import perseh_exhibits
+from p300flow.reporting.protocols import Protocol
 from p300flow.reporting.results import groups_of
+from p300flow.reporting.tables import COLUMNS
+
+PROTOCOLS = {"test": Protocol("own", "", saved_model=True), "across": Protocol("across", "")}
 
 
 def unit(subject, accuracies, decision, condition="default", control=None, **tables):
     """`accuracies` are by decoder and number of repetitions."""
-    names = {"dataset": "set", "subject": subject, "condition": condition, "protocol": "test"}
+    names = {"dataset": "set", "subject": subject, "condition": condition}
     tables["accuracy"] = [
         {"decoder": decoder, "decision": decision, "repetitions": count, "accuracy": accuracy}
+        | {"protocol": "test"}
         for (decoder, count), accuracy in accuracies.items()
     ]
-    rows = defaultdict(list, {name: [names | row for row in own] for name, own in tables.items()})
+    rows = {name: [names | row for row in tables.get(name, [])] for name in COLUMNS}
     facts = {"control": control, "simulated": False, "n_symbols": 36, "pictures": []}
-    return names | facts | {"tables": rows}
+    return names | facts | {"tables": rows, "protocols": ["test"]}
+
+
+def also_across(unit, accuracy):
+    """The same subject, who is also scored under a second protocol."""
+    rows = unit["tables"]["accuracy"]
+    more = [row | {"protocol": "across", "accuracy": accuracy} for row in rows]
+    return unit | {
+        "protocols": list(PROTOCOLS),
+        "tables": unit["tables"] | {"accuracy": rows + more},
+    }
 
 
 def cells(exhibits, units, public, folder):
-    findings = Findings(groups_of(units), [], {"datasets": {"set": {"public": public}}}, {}, folder)
+    findings = Findings(
+        groups_of(units, PROTOCOLS), [], {"datasets": {"set": {"public": public}}}, {}, folder
+    )
     return {
         (one.number, value.row, value.column): (value.ours, value.published)
         for one in exhibits(findings)
@@ -51,6 +66,18 @@ def test_ail(tmp_path):
     assert {path.name for path in tmp_path.glob("*.pdf")} == {f"figure_{n}.pdf" for n in "5678"}
 
 
+def test_ail_sets_a_control_beside_the_same_protocol(tmp_path):
+    real = unit("A08", {("msv16", 10): 0.75}, "erp_avg")
+    control = unit("A08", {("msv16", 10): 0.0}, "erp_avg", "random", "random")
+    found = cells(ail_exhibits, [also_across(real, 0.5), also_across(control, 0.1)], None, tmp_path)
+    assert {row: ours for (number, row, _), (ours, _) in found.items() if number == "Figure 7"} == {
+        "set (own), A08, True labels": 0.75,
+        "set (own), A08, random": 0.0,
+        "set (across), A08, True labels": 0.5,
+        "set (across), A08, random": 0.1,
+    }
+
+
 def test_perseh(tmp_path):
     accuracies = {("wavelet_blda", 5): 0.75, ("wavelet_blda_all", 5): 0.5}
     shares = [
@@ -72,5 +99,9 @@ def test_perseh(tmp_path):
     assert found["Table 2", "set · B · the strongest", "5"] == (75, 74)
     assert found["Table 2", "set · B · the strongest", "Dropped (%)"] == (25, 50)
     assert found["Table 3", "set · B", "13"] == (None, 94)
+    both = cells(perseh_exhibits, [also_across(units[0], 0.25)], "competition3", tmp_path)
+    assert both["Table 3", "set · B (own)", "5"] == (75, 74)
+    assert both["Table 3", "set · B (across)", "5"] == (25, 74)
+    assert {row for number, row, _ in both if number == "Table 1"} == {"set · B"}
     other = cells(perseh_exhibits, units, None, tmp_path)
     assert {theirs for (_, row, _), (_, theirs) in other.items() if "set" in row} == {None}

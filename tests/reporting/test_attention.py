@@ -1,8 +1,7 @@
 import pytest
 
-from p300flow.decoders.networks.vgg_model import failures
-from p300flow.paradigm.layout import lacks_levels
 from p300flow.reporting.attention import blink_notices, speller_notices
+from p300flow.reporting.protocols import Protocol
 
 
 def notices(right=None, n=20, control=None, **tables):
@@ -10,6 +9,7 @@ def notices(right=None, n=20, control=None, **tables):
         "dataset": "d",
         "subject": "s",
         "condition": "c",
+        "protocol": "test",
         "decision": "dv_avg",
         "repetitions": 5,
     }
@@ -19,7 +19,8 @@ def notices(right=None, n=20, control=None, **tables):
     ]
     tables = {"accuracy": accuracy, "auc": [], "lost_flashes": [], "warnings": []} | tables
     unit = {"tables": tables, "n_symbols": 36, "control": control, "expects_chance": bool(control)}
-    return [(notice.kind, notice.text) for notice in speller_notices(unit)]
+    found = speller_notices(unit | {"protocols": ["test"]}, {"test": Protocol("test", "on tests")})
+    return [(notice.kind, notice.text) for notice in found]
 
 
 def test_chance():
@@ -53,25 +54,40 @@ def test_a_label_in_doubt_is_named_though_the_subject_spells():
 
 
 def test_flashes_lost_to_two_decoders_count_once():
-    lost = [{"split": "test", "decoders": d, "reason": "artifact", "n_flashes": 3} for d in "aab"]
+    # The tuned decoder a has two epochs files, and both lose the flashes of character 2.
+    loss = {"split": "test", "file": "a.dat", "reason": "artifact", "n_flashes": 3}
+    places = [("a", 1), ("a", 2), ("a", 2), ("b", 1)]
+    lost = [loss | {"decoders": name, "character": character} for name, character in places]
     assert notices(lost_flashes=lost) == [("Lost flashes", "6 flashes in the test (artifact)")]
 
 
 @pytest.mark.parametrize(
-    ("warning", "kind"),
+    ("code", "kind"),
     [
-        ("a.dat: channel Cz is flat", "Flat channel"),
-        ("a.dat: channel Cz is NaN throughout, and counts as flat", "Flat channel"),
-        (*failures([{"channel": "Cz", "repetitions": 5, "failed": True}]), "Collapsed network"),
-        ("osbf: the score vector is not proved optimal (gap 0.1)", "Unproved score vector"),
-        (lacks_levels("osbf"), "Method left out"),
-        ("my flat.dat: the notch was skipped, as its rate is too low", "Warning"),
+        ("shared_recording", "Shared recording"),
+        ("flat_channel", "Flat channel"),
+        ("collapsed_network", "Collapsed network"),
+        ("unproved_score_vector", "Unproved score vector"),
+        ("method_left_out", "Method left out"),
+        ("protocol_left_out", "Protocol left out"),
+        ("skipped_notch", "Warning"),
+        ("", "Warning"),
     ],
 )
-def test_warnings_are_sorted_by_kind(warning, kind):
-    rows = [{"decoders": decoder, "warning": warning} for decoder in ("blda", "msvm")]
+def test_warnings_are_sorted_by_their_code_and_not_by_their_words(code, kind):
+    warning = "channel Cz is flat"
+    rows = [{"decoders": name, "warning": warning, "code": code} for name in ("blda", "msvm")]
     ((found, text),) = notices(warnings=rows)
     assert found == kind and warning in text
+
+
+@pytest.mark.parametrize(
+    ("decoders", "shown"),
+    [("", "mine was slow"), ("mine", "mine was slow"), ("in", "mine was slow (in)")],
+)
+def test_a_warning_names_its_decoders_once(decoders, shown):
+    row = {"decoders": decoders, "warning": "mine was slow", "code": "other"}
+    assert notices(warnings=[row]) == [("Warning", shown)]
 
 
 @pytest.mark.parametrize(("accuracy", "kinds"), [(0.75, ["At chance"]), (0.8, [])])

@@ -22,7 +22,7 @@ PUBLISHED = read_tsv(Path(bianchi.__file__).with_suffix(".tsv"))
 UNLIKE = {(2, "Sensors"), (11, "ITR increase (%)")}
 
 
-def als(n_subjects=8, simulated=False):
+def als(n_subjects=8, simulated=False, protocol="test", splits=(("train", 15), ("test", 20))):
     """Ten repetitions of 12 flashes, 250 ms apart."""
     tables = {"accuracy": [], "stopping": []}
     for own in [row for row in PUBLISHED if row["dataset"] == "als"][:n_subjects]:
@@ -30,7 +30,12 @@ def als(n_subjects=8, simulated=False):
             method, accuracy = column.partition(":")[0], float(own[column])
             row = dict(zip(("decoder", "decision"), method.split("+"), strict=True))
             row |= {"dataset": "als", "subject": own["subject"], "condition": "default"}
-            row |= {"accuracy": accuracy, "n_characters": 20, "repetitions": 10}
+            row |= {
+                "accuracy": accuracy,
+                "n_characters": 20,
+                "repetitions": 10,
+                "protocol": protocol,
+            }
             if speed := own.get(f"{method}:itr_per_level"):
                 tables["stopping"].append(row | {"itr": 0, "itr_per_level": float(speed)})
             else:
@@ -38,16 +43,14 @@ def als(n_subjects=8, simulated=False):
     character = {"cell": 0, "repetitions": 10, "flash_interval_s": 0.25}
     header = {"channels": "12345678", "layout": {"sizes": [6, 6]}, "pause_s": 8}
     header |= {"recorded_rate": 256, "sampling_rate": 256 / 12}
-    epochs = [
-        header | {"split": split, "characters": [character] * n}
-        for split, n in (("train", 15), ("test", 20))
-    ]
+    epochs = [header | {"split": split, "characters": [character] * n} for split, n in splits]
     unit = {"simulated": simulated, "control": None, "pictures": [], "n_symbols": 36}
-    return Group("als", "default", "test", [unit | {"epochs": epochs}] * n_subjects, tables)
+    units = [unit | {"epochs": epochs}] * n_subjects
+    return Group("als", "default", protocol, units, tables, protocol, protocol != "test")
 
 
-def written(folder, group):
-    findings = Findings([group], [], CONFIG, {}, folder)
+def written(folder, *groups):
+    findings = Findings(list(groups), [], CONFIG, {}, folder)
     paper_section("Bianchi", bianchi.bianchi_exhibits(findings), findings)
     return {path.stem: read_tsv(path) for path in folder.iterdir()}
 
@@ -75,6 +78,15 @@ def test_some_of_the_subjects_stand_beside_the_same_ones(tmp_path):
     assert [cell["row"] for cell in cells] == ["als", "als, the same 2 of the paper's 8 subjects"]
     cells = [c for c in read_tsv(tmp_path / "table_4.tsv") if c["column"] == "OSBF L2-SVM"]
     assert [float(cell["published"]) for cell in cells] == pytest.approx([0.963, 0.9])
+
+
+def test_each_protocol_is_tested_apart_even_without_calibration(tmp_path):
+    tables = written(tmp_path, als(), als(3, protocol="across", splits=[("test", 20)]))
+    tests = tables["tests_of_table_13"]
+    sizes = {cell["row"]: cell["ours"] for cell in tests if cell["column"] == "Subjects"}
+    assert (sizes["OSBF L2-SVM (test)"], sizes["OSBF L2-SVM (across)"]) == ("8", "3")
+    calibration = [cell for cell in tables["table_2"] if cell["column"] == "Calibration characters"]
+    assert [cell["ours"] for cell in calibration] == ["120", "0"]
 
 
 def test_simulated_data_is_marked_and_stands_beside_no_published_value(tmp_path):

@@ -3,6 +3,7 @@
 import pytest
 from scipy import stats
 
+from p300flow.reporting.protocols import Protocol
 from p300flow.reporting.results import Group
 from p300flow.reporting.sections.overview import speller_headline
 from p300flow.reporting.sections.paired import speeds_table
@@ -37,7 +38,8 @@ def group(**tables):
 
 def summary(accuracy, stopping=(), **options):
     tables = {"accuracy": accuracy, "stopping": stopping, "spelled": accuracy}
-    text = summarise(tables | {"auc": [], "lost_flashes": [], "warnings": []}, [], "t", **options)
+    tables |= {"auc": [], "lost_flashes": [], "warnings": []}
+    text = summarise(tables, [], "t", {"test": Protocol("test", "on tests")}, **options)
     return [line.split() for line in text.splitlines()]
 
 
@@ -93,7 +95,7 @@ FIXED = curves(
 def test_speeds_are_read_off_at_equal_accuracy(speeds, faster):
     # An accuracy of .85 lies a quarter of the way from two repetitions to three.
     own = group(accuracy=FIXED, stopping=curves("osbf_stop", "repetitions", {2: (0.85, *speeds)}))
-    (found,) = equal_accuracy(own, has_language=True)
+    (found,) = equal_accuracy(own, with_prior=["posterior_stop"])
     expected = stats.ttest_rel(speeds, [19, 15, 13]).confidence_interval()
     assert (found["other_accuracy"], found["other_speed"]) == pytest.approx((0.85, 47 / 3))
     assert (found["difference_low"], found["difference_high"]) == pytest.approx(expected)
@@ -102,7 +104,7 @@ def test_speeds_are_read_off_at_equal_accuracy(speeds, faster):
 
 def test_an_accuracy_that_the_other_never_reaches_is_not_compared():
     stopping = curves("osbf_stop", "repetitions", {2: (0.9, 20, 21, 22)})
-    (found,) = equal_accuracy(group(accuracy=FIXED[:6], stopping=stopping), has_language=False)
+    (found,) = equal_accuracy(group(accuracy=FIXED[:6], stopping=stopping), with_prior=[])
     assert (found["note"], found["mean_difference"]) == (NOT_REACHED, None)
 
 
@@ -112,7 +114,9 @@ def test_a_prior_that_only_one_rule_has_gives_it_no_lead():
         return curves("posterior_stop", "threshold", {0.5: (0.6, *speeds), 0.9: (1, *speeds)})
 
     tables = {"accuracy": FIXED, "stopping": sweep(50)[3:], "thresholds": sweep(50)}
-    (found,) = equal_accuracy(group(**tables), has_language=True)
+    (found,) = equal_accuracy(group(**tables), with_prior=["posterior_stop"])
     assert found["note"] == OTHER_PRIOR and speeds_table([found], COLOURS).rows[0][-1] != "A"
-    (found,) = equal_accuracy(group(**tables, thresholds_without_prior=sweep(30)), True)
+    (found,) = equal_accuracy(
+        group(**tables, thresholds_without_prior=sweep(30)), ["posterior_stop"]
+    )
     assert (found["note"], found["speed"]) == (None, pytest.approx(30))

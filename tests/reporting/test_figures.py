@@ -13,7 +13,7 @@ from matplotlib.markers import MarkerStyle
 from PIL import Image
 from scipy import stats
 
-from p300flow.reporting.colours import PALETTE, colours_of, marker_of
+from p300flow.reporting.colours import PALETTE, colours_of, marker_of, markers_of
 from p300flow.reporting.figures.gallery import Gallery, drawn_once
 from p300flow.reporting.figures.groups import draw_control_groups
 from p300flow.reporting.figures.networks import draw_explanation, draw_learning
@@ -24,7 +24,6 @@ from p300flow.reporting.page.blocks import Pictures
 from p300flow.reporting.page.render import sources
 from p300flow.reporting.pictures import Picture
 from p300flow.reporting.results import Group
-from p300flow.spelling.catalogue import DECISIONS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, in linear RGB.
 SIGHT = {
@@ -79,14 +78,13 @@ def test_colours_stay_apart(sight):
     assert min(np.linalg.norm(a - b) for a, b in combinations(lab, 2)) > 12
 
 
-def test_colours_and_markers_do_not_run_out(monkeypatch):
+def test_colours_and_markers_do_not_run_out():
     names = [f"new{number}" for number in range(60)]
     assert len({to_rgb(colour) for colour in colours_of(names).values()}) == 60
-    for name in names[:20]:
-        monkeypatch.setitem(DECISIONS, name, DECISIONS["dv_avg"])
-    shapes = [MarkerStyle(marker_of(name)) for name in DECISIONS]
+    markers = markers_of(names[:30])
+    shapes = [MarkerStyle(marker_of(name, markers)) for name in [*markers, "unlisted"]]
     paths = {one.get_path().transformed(one.get_transform()).vertices.tobytes() for one in shapes}
-    assert len(paths) == len(DECISIONS)
+    assert len(paths) == 31
 
 
 @drawn_once
@@ -182,5 +180,5 @@ def test_controls_that_differ_only_in_boost_share_a_figure(tmp_path):
         return Group(**names, units=[unit], tables=tables)
 
     controls = [control("none", 0, ""), control("full", 1, ""), control("noisy", 1, "noise")]
-    (picture,) = draw_control_groups(tmp_path, controls, {"blda": "k"})
+    (picture,) = draw_control_groups(tmp_path, controls, {"blda": "k"}, {})
     assert "none and full." in picture.caption

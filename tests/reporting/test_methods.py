@@ -3,19 +3,32 @@
 import re
 
 import pytest
+from report_settings import described
 
 from p300flow.paradigm.layout import IDLE
 from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.reporting.columns import COLUMNS
+from p300flow.reporting.outline import Outline
 from p300flow.reporting.sections.methods import methods_text
-from p300flow.spelling.catalogue import DECISIONS
-from p300flow.study.settings.config import Config
 
 FILTERED = {"ready_cut": False, "band_hz": [0.1, 12], "notch_hz": None}
 
 
-def written(decisions=("dv_avg",), ran=None, sizes=(2, 3), together=True, filters=(FILTERED,)):
-    config = Config(datasets={"lab": {"recordings": "s"}}, decoders=["blda"], decisions=decisions)
+def written(
+    decisions=("dv_avg",), ran=None, sizes=(2, 3), together=True, filters=(FILTERED,), texts=None
+):
+    config = {
+        "datasets": {"lab": {"pause_s": None, "public": None}},
+        "decoders": ["blda"],
+        "decisions": decisions,
+        "calibration_characters": None,
+        "controls": {},
+        "language": None,
+        "seed": 0,
+    }
+    settings = described(config)
+    for name, words in (texts or {}).items():
+        (settings["methods"] | settings["rules"])[name].update(words)
     epochs = {
         "split": "train",
         "decoders": "blda",
@@ -31,7 +44,7 @@ def written(decisions=("dv_avg",), ran=None, sizes=(2, 3), together=True, filter
         ],
         "pause_s": 4,
     }
-    unit = {"dataset": "lab", "subject": "a", "condition": "default", "protocol": "cv"}
+    unit = {"dataset": "lab", "subject": "a", "condition": "default", "protocols": ["cv"]}
     unit |= {
         "control": None,
         "simulated": False,
@@ -42,15 +55,26 @@ def written(decisions=("dv_avg",), ran=None, sizes=(2, 3), together=True, filter
     rows = [{"decoder": "blda", "decision": decision} for decision in ran or decisions]
     unit |= {"tables": {"spelled": rows, "auc": []}} | ({} if sizes else {"lit": (2, 3)})
     made = {name: [] for name in COLUMNS}
-    paragraphs, references = methods_text(config.model_dump(mode="json"), [unit], [], made, "1")
+    paragraphs, references = methods_text(Outline.from_settings(settings), [unit], [], made, "1")
     return " ".join(paragraphs), references
 
 
-def test_every_decision_describes_itself_and_its_sources_are_listed():
-    text, references = written(list(DECISIONS))
-    assert all(re.search(rf"\b{name}, \w", text) for name in DECISIONS)
-    assert not re.search("[@{}]", text)
+def test_sources_are_numbered_as_they_are_cited():
+    texts = {
+        "blda": {"text": "a discriminant @hoffmann", "sources": {"hoffmann": "Hoffmann U."}},
+        "osbf": {"text": "zone scores @bianchi, as in @hoffmann", "sources": {"hoffmann": "Same."}},
+    }
+    text, references = written(["osbf"], texts=texts)
+    assert "blda, a discriminant [2]." in text and "osbf, zone scores [3], as in [2]." in text
+    assert [source.split()[0] for source in references[:3]] == ["Farwell", "Hoffmann", "Bianchi"]
     assert set(re.findall(r"\[(\d+)\]", text)) == {str(n + 1) for n in range(len(references))}
+
+
+def test_a_users_words_stay_as_they_are():
+    words = "mine:make with {'n': {0}, 'by': 'me@ail.org @haufe @bianchi2 @'} {"
+    text, references = written(["007"], texts={"blda": {"text": words}, "007": {"text": words}})
+    assert f"blda, {words}." in text and f"007, {words}." in text
+    assert [source.split()[0] for source in references] == ["Farwell", "Mölder"]
 
 
 def test_only_the_filters_that_ran_are_named():
@@ -76,6 +100,7 @@ def test_the_design_is_named_and_idle_stretches_are_no_characters(sizes, togethe
 
 
 def test_a_method_that_was_left_out_is_not_described():
-    text, references = written(["dv_avg", "osbf"], ran=["dv_avg"], sizes=())
+    texts = {"osbf": {"text": "zone scores @bianchi"}}
+    text, references = written(["dv_avg", "osbf"], ran=["dv_avg"], sizes=(), texts=texts)
     assert "no results for osbf, as its design has no levels" in text
     assert "zone scores" not in text and not any("Bianchi" in source for source in references)

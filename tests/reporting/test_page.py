@@ -1,6 +1,7 @@
 """One study goes through the workflow. Its cached results then serve many kinds of report."""
 
 import hashlib
+import html
 import re
 import shutil
 from contextlib import chdir
@@ -14,6 +15,8 @@ import pandas as pd
 import pytest
 import yaml
 from builders import make_run, write_bci2000
+from report_settings import described, speller_unit
+from rule_scripts import run_script
 from scipy import stats
 from studies import StudyFolder
 
@@ -22,11 +25,7 @@ from p300flow.neurosky.outcomes import COLUMNS as BLINK_COLUMNS
 from p300flow.reporting.columns import COLUMNS as OWN_COLUMNS
 from p300flow.reporting.tables import COLUMNS
 from p300flow.study.settings.config import Config
-from p300flow.study.study import Study
-from p300flow.workflow.plan.blinks import BlinkPlan
-from p300flow.workflow.plan.report import ReportPlan
-from p300flow.workflow.plan.speller import Plan
-from p300flow.workflow.stages.report import report
+from p300flow.study.study import Study, folder_name
 
 SCRIPT, FORMULA = "<script>alert(1)</script>", "=1+1"
 MATRIX = ["<b>&", "=1+$", "ACTS"]
@@ -110,17 +109,35 @@ def page(study, opened, tmp_path):
     return opened(Path(shutil.copy(study.folder / "results/report.html", tmp_path)))
 
 
-def remade(study, folder, change=lambda arguments: None):
-    """The report job alone, with its arguments changed."""
+def unit_of(subject, protocol):
+    folder = Path("results/lab", folder_name(subject), "default")
+    files = [
+        {"path": str(path), "decoders": "blda", "split": path.stem}
+        for path in sorted(folder.glob("epochs/*/*.parquet"))
+    ]
+    return speller_unit("lab", subject, [protocol], files, str(folder / "figures.json"))
+
+
+def remade(study, folder, change):
+    """The report job alone, with its inputs and settings changed."""
     with chdir(study.folder):
-        checked = Study([Path("config.yaml")])
-        arguments = ReportPlan(Plan(checked), BlinkPlan(checked)).settings(None) | {
+        page = Path("results/report.html").read_text(encoding="utf-8")
+        config = yaml.safe_load(html.unescape(re.search("<pre>(.*?)</pre>", page, re.DOTALL)[1]))
+        headset = {"dataset": "headset", "subject": "01", "condition": "default", "protocol": "cv"}
+        pictures = "results/blinks/headset/01/default/figures.json"
+        arguments = described(config) | {
+            "units": [unit_of(SCRIPT, "cv"), unit_of(FORMULA, "test")],
+            "blink_units": [headset | {"made_from": "default", "pictures": pictures}],
+            "checksums": {},
             "tables": [f"results/tables/{name}.tsv" for name in COLUMNS],
             "blink_tables": [f"results/tables/{name}.tsv" for name in BLINK_COLUMNS],
             "summaries": [folder / f"{name}.tsv" for name in OWN_COLUMNS],
         }
         change(arguments)
-        report(folder / "report.html", folder / "figures", **arguments)
+        inputs = {name: arguments.pop(name) for name in ("tables", "blink_tables")}
+        outputs = {"page": folder / "report.html", "figures": folder / "figures"}
+        outputs["summaries"] = arguments.pop("summaries")
+        run_script("report", inputs, outputs, **arguments)
     return folder / "report.html"
 
 

@@ -21,6 +21,7 @@ def finals(dataset="d", **accuracies):
     return [
         {"dataset": dataset, "subject": str(subject), "decoder": decoder, "decision": "osbf"}
         | {"stops": False, "accuracy": accuracy, "n_characters": 20, "repetitions": 10}
+        | {"protocol": "test"}
         for decoder, own in accuracies.items()
         for subject, accuracy in enumerate(own)
     ]
@@ -116,8 +117,9 @@ def test_pooling_counts_a_subject_once_and_leaves_out_what_is_not_recorded():
         group("x", [0], control="c"),
         group("s", [1], True),
     ]
-    assert everyone(own) is None
-    values = everyone([*own, group("y", [0.9])]).values(False, "accuracy")
+    assert list(everyone(own)) == []
+    (sample,) = everyone([*own, group("y", [0.9])])
+    values = sample.values(False, "accuracy")
     assert values["a", "osbf"] == pytest.approx({("x", "0"): 0.3, ("y", "0"): 0.9})
 
 
