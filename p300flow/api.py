@@ -1,5 +1,17 @@
 """The functions of the public Python API. docs/python.md shows them at work."""
 
+import re
+from functools import partial
+from itertools import count
+from p300flow.decoders.catalogue import DECODERS
+from p300flow.spelling.catalogue import DECISIONS
+from p300flow.evaluation.characters import Recordings as CutRecordings
+from p300flow.evaluation.methods import Method, short_hash
+from p300flow.evaluation.spellers import fit_speller
+from p300flow.evaluation.training import Trainer
+from p300flow.files.users_code import UsersCode
+from p300flow.recordings.splits import LabelledRun, cut_runs
+from p300flow.study.settings.methods import SELECTION
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
@@ -12,7 +24,7 @@ from p300flow.arrays import Array
 from p300flow.errors import InputError, located
 from p300flow.paradigm.layout import UNKNOWN, Layout
 from p300flow.recordings.cutting import cut_epochs
-from p300flow.recordings.epochs import Epochs, concatenate
+from p300flow.recordings.epochs import Epochs, Features
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.load import Source, is_mne_object
@@ -22,7 +34,7 @@ from p300flow.recordings.reading import DESIGNS
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.speller import Spelled, Speller, load_speller, save_speller, spell_recording
 from p300flow.study.config import checked_config
-from p300flow.study.methods import SELECTION, preprocessing_of
+from p300flow.study.methods import decision_method_of, method_of
 from p300flow.study.settings.config import Config
 from p300flow.study.settings.datasets import READING_KEYS
 from p300flow.study.sheet import selection
@@ -66,7 +78,8 @@ class Flashes:
     lost: list[dict[str, Any]]  # file, character, reason, n_flashes
     _epochs: Epochs
     _runs: Sequence[Run]
-    _preprocessing: dict[str, Any]
+    _preprocessing: dict[str, Any]  # the keys that were given
+    _keys: dict[str, Any]  # all keys by which it was cut
 
 
 def _config(function: str, dataset: dict[str, Any] | None = None, **keys: Any) -> Config:
@@ -111,14 +124,11 @@ def read(
     return _run(path, _reading("read", keys), text, characters)
 
 
-def _cut(runs: Sequence[Run], preprocessing: dict[str, Any], is_band_asked: bool = False) -> Epochs:
-    settings = Preprocessing(**preprocessing)
-    parts = []
-    for run in runs:
-        with located(run.name):
-            part = cut_epochs(run._recording, run._labelled, settings, is_band_asked=is_band_asked)
-        parts.append(part)
-    return guarded(concatenate(parts, None))
+def _cut(
+    runs: Sequence[Run], method: Method, keys: dict[str, Any], like: Features | None = None
+) -> Epochs:
+    labelled = [LabelledRun(run._recording, run._labelled, run.name) for run in runs]
+    return guarded(cut_runs(labelled, keys, like, method.is_band_asked))
 
 
 def _is_recording(given: object) -> bool:
@@ -138,12 +148,42 @@ def _runs(function: str, given: Recordings) -> list[Run]:
     return [one if isinstance(one, Run) else read(one) for one in recordings]
 
 
-def epoch(runs: Recordings, decoder: str = "auto", **preprocessing: Any) -> Flashes:
-    """Cut one subject's recordings as `decoder` does by default, under any `preprocessing` keys."""
-    runs = _runs("epoch", runs)
-    config = _config("epoch", decoders=[decoder], preprocessing=preprocessing)
-    is_band_asked = "band_hz" in preprocessing
-    epochs = _cut(runs, preprocessing_of(config, decoder, _DATASET), is_band_asked)
+def _named(given: Any, kind: str, key: str, keys: dict[str, Any]) -> str:
+    """Return the name of a decoder or decision. For the user's code, add its entry to `keys`.
+
+    Args:
+        kind, key: `decoder` and `estimator`, or `decision` and `rule`.
+    """
+    if isinstance(given, str) and ":" not in given:
+        return given
+    stem = UsersCode(given, {}).name.rpartition(":")[2]
+    stem = re.sub(r"[^A-Za-z0-9_]", "", stem).lstrip("_0123456789")[:30] or kind
+    settings = dict(keys.get(f"{kind}_settings") or {})
+    taken = {name.lower() for name in (*DECODERS, *DECISIONS, SELECTION, *settings)}
+    names = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+    name = next(name for name in names if name.lower() not in taken)
+    keys[f"{kind}_settings"] = settings | {name: {key: given}}
+    return name
+
+
+def _with_methods(function: str, decoder: Any, keys: dict[str, Any]) -> Config:
+    """Return the config of one decoder, where it and any decision may be the user's object."""
+    keys = dict(keys)
+    keys["decoders"] = [_named(decoder, "decoder", "estimator", keys)]
+    if isinstance(keys.get("decisions"), list | tuple):
+        keys["decisions"] = [_named(one, "decision", "rule", keys) for one in keys["decisions"]]
+    config = _config(function, **keys)
+    if list(config.all_decoders) != config.decoders:
+        raise InputError(
+            f"{function}: a `sweep` gives several decoders, and this takes one. Use `tune`, or "
+            "call it once for each value."
+        )
+    return config
+
+
+def _flashes(runs: Sequence[Run], config: Config, preprocessing: dict[str, Any]) -> Flashes:
+    method = method_of(config, config.decoders[0], _DATASET)
+    epochs = _cut(runs, method, method.preprocessing)
     return Flashes(
         data=epochs.data,
         targets=epochs.schedule.flashes["target"].astype(int),
@@ -155,29 +195,46 @@ def epoch(runs: Recordings, decoder: str = "auto", **preprocessing: Any) -> Flas
         _epochs=epochs,
         _runs=runs,
         _preprocessing=preprocessing,
+        _keys=method.preprocessing,
     )
 
 
-def fit(flashes: Flashes | Recordings, decoder: str = "auto", **keys: Any) -> Speller:
-    """Fit a decoder. `keys` are those of config.yaml, such as `decisions` and `language`."""
-    from p300flow.spelling.fitting import fit_speller  # spelling needs no scikit-learn
+def epoch(runs: Recordings, decoder: Any = "auto", **preprocessing: Any) -> Flashes:
+    """Cut one subject's recordings as `decoder` does by default, under any `preprocessing` keys."""
+    runs = _runs("epoch", runs)
+    config = _with_methods("epoch", decoder, {"preprocessing": preprocessing})
+    return _flashes(runs, config, preprocessing)
 
-    if not isinstance(flashes, Flashes):
-        flashes = epoch(_runs("fit", flashes), decoder)
-    if taken := keys.keys() & {"datasets", "decoders", "preprocessing"}:
+
+def fit(flashes: Flashes | Recordings, decoder: Any = "auto", **keys: Any) -> Speller:
+    """Fit a decoder and its decisions, as a study does for a subject's saved model.
+
+    Args:
+        flashes: What `epoch` has returned, or recordings.
+        decoder: A decoder's name, or an unfitted scikit-learn classifier of (flashes, channels,
+            times), or a callable that returns one.
+        keys: Those of config.yaml, such as `decisions` and `language`. A decision may be a rule.
+    """
+    taken = keys.keys() & {"datasets", "decoders", "preprocessing", "protocols"}
+    if taken:
         raise InputError(f"fit: `{min(taken)}` has no use here. See `read` and `epoch`.")
-    config = _config("fit", decoders=[decoder], preprocessing=flashes._preprocessing, **keys)
+    preprocessing = flashes._preprocessing if isinstance(flashes, Flashes) else {}
+    config = _with_methods("fit", decoder, keys | {"preprocessing": preprocessing})
+    if not isinstance(flashes, Flashes):
+        flashes = _flashes(_runs("fit", flashes), config, preprocessing)
     for run in flashes._runs:
         if UNKNOWN in run._labelled.schedule.flashes["target"]:
             raise InputError(
                 f"{run.name}: it does not say what was spelled. Give `read` its `text`."
             )
-    return fit_speller(
-        config,
-        flashes._epochs,
-        lambda: _cut(flashes._runs, preprocessing_of(config, SELECTION, _DATASET)),
-        flashes._runs[0]._reading,
-    )
+    method = method_of(config, config.decoders[0], _DATASET, usual=flashes._keys)
+    decisions = [decision_method_of(config, name, _DATASET) for name in config.decisions]
+    stored = {short_hash(flashes._keys): flashes._epochs}
+    recordings = CutRecordings(stored, partial(_cut, flashes._runs, method))
+    limit = config.calibration_characters
+    record = {"seed": config.seed, "reading": flashes._runs[0]._reading}
+    trainer = Trainer(method, recordings, record=record, count=limit)
+    return fit_speller(trainer, recordings.all().teaching(limit), decisions, config.folds)
 
 
 def save(speller: Speller, folder: AnyPath) -> None:
@@ -185,9 +242,13 @@ def save(speller: Speller, folder: AnyPath) -> None:
     save_speller(Path(folder), speller)
 
 
-def load(folder: AnyPath) -> Speller:
-    """Open a model's folder. Nothing in it is run as code."""
-    return load_speller(Path(folder))
+def load(folder: AnyPath, trust: bool = False) -> Speller:
+    """Open a model's folder.
+
+    A model of someone's own classifier or rule may need their code. Outside the study that made
+    the model, that code is run only with `trust`.
+    """
+    return load_speller(Path(folder), trust)
 
 
 def spell(

@@ -11,10 +11,10 @@ from p300flow.live.bci2000.fragment import linear, make_fragment
 _CLOSE = 0.9  # a correlation below this is worth a warning
 
 
-def main(model: Path, out: Path, like: Path) -> None:
+def main(model: Path, out: Path, like: Path, trust: bool = False) -> None:
     if out.suffix.lower() != ".prm":  # so that a slip of the hand costs no recording
         raise InputError(f"{out}: BCI2000 loads parameters from a .prm file. Give such a name.")
-    speller = load(model)
+    speller = load(model, trust=trust)
     fragment = make_fragment(linear(speller.model, model), like)
     write_text(out, fragment.content)
     print(f"Wrote {out}. Load it in BCI2000 after the other parameters.")

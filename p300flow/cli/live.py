@@ -183,7 +183,7 @@ def main(**arguments: Any) -> None:
         raise InputError("give a MODEL, or try `p300flow live --simulate`.")
     if not options.model:
         tell("Calibrating a simulated person...")
-    speller = load(options.model) if options.model else own_speller()
+    speller = load(options.model, trust=options.trust) if options.model else own_speller()
     reading = _reading(speller.model, options)
     if options.replay:
         speed = 1.0 if options.speed is None else options.speed

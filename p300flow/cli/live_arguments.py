@@ -16,6 +16,15 @@ def _between(kind: type[float] | type[int], low: float, high: float) -> Callable
     return number
 
 
+def add_trust(parser: ArgumentParser) -> None:
+    """Add the flag by which a model may run the code that it was made with."""
+    parser.add_argument(
+        "--trust",
+        action="store_true",
+        help="run the code in a model of someone's own method; not needed inside its study",
+    )
+
+
 def _add_shared(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the EEG").add_argument
     add("--eeg", metavar="NAME", help="an LSL stream's name or source id, if there are several")
@@ -87,6 +96,7 @@ def _add_live(command: Command) -> None:
         metavar="N",
         help="the most for one key; default 15. With --markers or --replay, those of a character",
     )
+    add_trust(live)
     _add_shared(live)
     add = live.add_argument_group("its own keyboard").add_argument
     add(
@@ -123,6 +133,7 @@ def add_live_commands(command: Command) -> None:
     )
     export.add_argument("model", type=Path, metavar="MODEL", help="a folder under models/")
     export.add_argument("out", type=Path, metavar="OUT.prm")
+    add_trust(export)
     export.add_argument(
         "--like",
         type=Path,

@@ -9,7 +9,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 from p300flow.cli.arguments import add_headset_commands, add_recording_commands
-from p300flow.cli.live_arguments import add_live_commands
+from p300flow.cli.live_arguments import add_live_commands, add_trust
 from p300flow.errors import InputError, disk_message
 
 
@@ -55,6 +55,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="print JSON, with each character's confidence and repetitions",
     )
+    add_trust(spell)
 
     add_live_commands(command)
     add_headset_commands(command)

@@ -16,10 +16,12 @@ def main(
     repetitions: int | None,
     as_json: bool,
     idle: bool | None = None,
+    trust: bool = False,
 ) -> None:
     """Print the text of `recording`, or with `as_json` all that is known of it."""
     keys = {} if repetitions is None else {"repetitions": repetitions}
-    spelled = spell(load(model), recording, decision, characters=characters, idle=idle, **keys)
+    speller = load(model, trust=trust)
+    spelled = spell(speller, recording, decision, characters=characters, idle=idle, **keys)
     if as_json:
         print(json.dumps(asdict(spelled), indent=1))
         return

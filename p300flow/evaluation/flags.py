@@ -1,6 +1,7 @@
 """Characters whose EEG contradicts their label: it points to another symbol, or to none."""
 
-from collections.abc import Iterator, Sequence
+import logging
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,12 +9,15 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.decoders.linear.blda import BLDA
-from p300flow.evaluation.characters import Recordings
-from p300flow.evaluation.methods import Method
 from p300flow.decoders.scores import Scores
 from p300flow.decoders.scoring import score_flashes
+from p300flow.errors import InputError
+from p300flow.evaluation.characters import Recordings
+from p300flow.evaluation.methods import Method
 from p300flow.evaluation.training import Trainer
-from p300flow.recordings.epochs import Epochs
+from p300flow.recordings.epochs import Epochs, conform
+
+logger = logging.getLogger(__name__)
 
 FLAGGED_ABOVE = 4.0  # log10 of the odds against the label
 _CLIP_SD = 3.0  # beyond the class means, so that one artifact proves nothing
@@ -123,3 +127,24 @@ def check_characters(train: Epochs, test: Epochs | None, n_folds: int) -> list[d
     if test:
         splits.append(("test", score_flashes(_JUDGE.fit(calibration), _coarse(test))))
     return [{"split": split} | row for split, own in splits for row in flagged(own, response)]
+
+
+def flagged_rows(splits: Mapping[str, Epochs], n_folds: int) -> list[dict[str, Any]]:
+    """Return a subject's rows of flagged_characters.tsv.
+
+    Args:
+        splits: The epochs of `train`, of `test`, or of both. Without `train` there is nothing to
+            learn from, so no character is checked.
+        n_folds: The number of folds in which the calibration is scored.
+    """
+    if "train" not in splits:
+        return []
+    train = splits["train"]
+    test = splits.get("test")
+    try:
+        if test is not None:
+            test = conform(test, train.features, "the calibration")
+        return check_characters(train, test, n_folds)
+    except InputError as error:  # the decoders' jobs refuse what they cannot work with
+        logger.warning("No character was checked: %s", error)
+        return []

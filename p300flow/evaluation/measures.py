@@ -190,6 +190,7 @@ class Evaluation:
                     "spelled": spelled[place],
                     "repetitions": selections[place].repetitions,
                     "confidence": selections[place].confidence,
+                    "session": character.session,
                 }
                 for place, character in enumerate(self._characters)
             ],
@@ -242,3 +243,33 @@ def channel_rows(evaluation: Evaluation, chosen: str, areas: Mapping[str, float]
     facts = {"channel": "vote", "chosen": False, "validation_auc": None}
     votes = {fold: vote(own) for fold, own in folds.items()}
     return rows + [row | facts for row in _rows(evaluation, votes)]
+
+
+def session_rows(evaluation: Evaluation, spelled: Sequence[Row]) -> list[Row]:
+    """Return a row of sessions.tsv for each session of the held-out characters.
+
+    Args:
+        spelled: One decision's rows of characters.tsv, or none if no decision is made.
+    """
+    characters = [one for scores in evaluation.folds.values() for one in scores.schedule.characters]
+    rows = []
+    for session in dict.fromkeys(character.session for character in characters):
+        folds = {}
+        for fold, scores in evaluation.folds.items():
+            inside = [one.session == session for one in scores.schedule.characters]
+            if any(inside):
+                schedule, mask = scores.schedule.select(np.flatnonzero(inside))
+                folds[fold] = Scores(schedule, scores.values[mask])
+        row = {"session": session} | replace(evaluation, folds=folds).auc_row()
+        if all(np.isnan(scores.values).all() for scores in folds.values()):
+            row["auc"] = np.nan  # a decoder of averages scores no flash
+        known = [
+            typed
+            for character, typed in zip(characters, spelled, strict=False)
+            if character.session == session and character.cell >= 0
+        ]
+        row["n_characters"] = len(known)
+        row["accuracy"] = _mean(np.array([one["truth"] == one["spelled"] for one in known]))
+        row["repetitions"] = _mean(np.array([one["repetitions"] for one in known]))
+        rows.append(row)
+    return rows

@@ -39,6 +39,7 @@ class Method:
         preprocessing: The fields of `Preprocessing` with which its epochs are cut.
         selection: None if it uses all channels.
         pool: The path of the pool that it learns from, if it learns from one.
+        is_band_asked: Whether the user has set `band_hz`, as for `cut_epochs`.
         candidates: For a tuned method, those among which it chooses, by a label such as `c=0.1`.
         tuning_folds: The folds of that choice.
     """
@@ -50,6 +51,7 @@ class Method:
     traits: Traits = field(default_factory=Traits)
     selection: Selection | None = None
     pool: str | None = None
+    is_band_asked: bool = False
     candidates: dict[str, "Method"] = field(default_factory=dict)
     tuning_folds: int | None = None
 

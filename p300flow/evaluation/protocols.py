@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from p300flow.errors import InputError
-from p300flow.evaluation.characters import Characters, Keys, Recordings, Split
+from p300flow.evaluation.characters import Characters, Keys, Recordings, Split, Training
 from p300flow.evaluation.cohorts import Cohort
 from p300flow.evaluation.methods import short_hash
 from p300flow.paradigm.layout import IDLE, UNKNOWN
@@ -78,13 +78,13 @@ class Sheet:
     Attributes:
         splits: Those of `train` and `test` that have rows.
         sessions: The sessions of its rows, each once. A row that names none has "".
-        n_others: The number of other subjects that the protocol could train on.
+        has_others: Whether there are other subjects that the protocol could train on.
         is_shuffled: It is a control whose train rows have shuffled labels.
     """
 
     splits: list[str]
     sessions: list[str]
-    n_others: int
+    has_others: bool
     is_shuffled: bool
 
 
@@ -101,6 +101,7 @@ class Protocol:
         others: Whose train rows it learns from: those of the `same` data set, or of the one that
             `train_on` names. None if it learns from the subject alone.
         uses_saved_model: Its one fold is scored by the subject's saved model.
+        needs_no_train: It can score a subject who has only test rows.
         converts: It may score recordings of another rate than it trains on.
     """
 
@@ -111,6 +112,7 @@ class Protocol:
     phrase: str
     others: Literal["same", "train_on"] | None = None
     uses_saved_model: bool = False
+    needs_no_train: bool = False
     converts: bool = True
 
 
@@ -194,7 +196,11 @@ def _transfer_splits(subject: Subject) -> Iterator[Split]:
 
 
 def _transfer_obstacle(sheet: Sheet) -> str | None:
-    return None if sheet.n_others else "it needs train rows of other subjects"
+    return None if sheet.has_others else "it needs train rows of other subjects"
+
+
+def _dataset_obstacle(sheet: Sheet) -> str | None:
+    return None if sheet.has_others else "it needs `train_on`, and train rows in that data set"
 
 
 def _all_splits(splits: list[str]) -> list[str]:
@@ -214,7 +220,7 @@ PROTOCOLS = {
         _test_splits,
         _test_obstacle,
         _all_splits,
-        label="test",
+        label="test recordings",
         phrase="on separate test recordings",
         uses_saved_model=True,
         converts=False,
@@ -223,7 +229,7 @@ PROTOCOLS = {
         _cv_splits,
         _cv_obstacle,
         _train_split,
-        label="cross-validated",
+        label="cross-validation",
         phrase="by cross-validation in up to {folds} folds of whole characters",
         converts=False,
     ),
@@ -233,6 +239,7 @@ PROTOCOLS = {
         _all_splits,
         label="across sessions",
         phrase="on each session in turn, after training on the subject's other sessions",
+        needs_no_train=True,
     ),
     "cross_subject": Protocol(
         _transfer_splits,
@@ -241,14 +248,16 @@ PROTOCOLS = {
         label="across subjects",
         phrase="on each subject in turn, after training on the data set's other subjects",
         others="same",
+        needs_no_train=True,
     ),
     "cross_dataset": Protocol(
         _transfer_splits,
-        _transfer_obstacle,
+        _dataset_obstacle,
         _test_or_else_train,
         label="across data sets",
         phrase="on each subject, after training on another data set",
         others="train_on",
+        needs_no_train=True,
     ),
 }
 
@@ -256,3 +265,24 @@ PROTOCOLS = {
 def usual_protocol(splits: list[str]) -> str:
     """Return the protocol of a subject with these splits, in a study that lists none."""
     return "test" if "test" in splits else "cv"
+
+
+def scores_name(protocol: str, kind: str) -> str:
+    """Return the name, without its ending, of a file of one decoder's scores.
+
+    Args:
+        kind: `held_out` or `averages` for the scored characters, and `calibration` or
+            `out_of_fold` for the training characters.
+    """
+    if kind == "held_out":
+        return protocol
+    if kind != "averages" and PROTOCOLS[protocol].uses_saved_model:
+        return kind
+    return f"{protocol}_{kind}"
+
+
+def trainings_of(subject: Subject, protocol: str | None) -> dict[int, Training]:
+    """Return what each fold of a protocol learns from. None stands for the saved model alone."""
+    if protocol is None:
+        return {0: subject.calibration()}
+    return {split.fold: split.training for split in PROTOCOLS[protocol].splits(subject)}

@@ -1,6 +1,5 @@
 """Fit a method on training characters, and score characters that it has not seen."""
 
-from p300flow.cautions import code_of
 import inspect
 import logging
 import warnings
@@ -10,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from p300flow.cautions import UNCODED, Caution, prefixed
+from p300flow.cautions import UNCODED, Caution, code_of, prefixed
 from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.linear.pool import Pool, read_pool
@@ -80,17 +79,20 @@ class Trainer:
 
     @classmethod
     def of_job(
-        cls, recordings: Recordings, settings: dict[str, Any], selection: str | None
+        cls, recordings: Recordings, files: dict[str, Any], settings: dict[str, Any]
     ) -> "Trainer":
         """For a job of the workflow.
 
         Args:
+            files: Under `selection`, any files of the channels that another job has selected.
             settings: `method` as JSON, `names`, `record`, `count` and `is_shuffled`.
-            selection: The file of the channels that another job has selected.
         """
         fields = {name: settings[name] for name in ("names", "record", "count", "is_shuffled")}
-        selections = read_selections(selection) if selection else {}
-        return cls(Method.from_json(settings["method"]), recordings, **fields, selections=selections)
+        selections = {}
+        for path in files.get("selection", []):
+            selections |= read_selections(path)
+        method = Method.from_json(settings["method"])
+        return cls(method, recordings, **fields, selections=selections)
 
     def _pool(self, method: Method) -> Pool:
         """Return the method's pool, without this subject under any name."""

@@ -1,5 +1,6 @@
 """Where a calibration goes: a study, which may be new, and a row of its sheet."""
 
+from p300flow.decoders.catalogue import built_in
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,7 +18,7 @@ from p300flow.study.config import checked_config, load_config
 from p300flow.study.methods import language_of, preprocessing_of
 from p300flow.study.settings.config import Config
 from p300flow.study.sheet import add_row, users_path
-from p300flow.study.study import Unit
+from p300flow.study.units import Unit
 
 _NEW = """\
 # Run this study with `p300flow run`. Every key and its default is in docs/config.md of p300flow.
@@ -110,13 +111,14 @@ class Destination:
     @property
     def preprocessing(self) -> Preprocessing:
         """As for `auto`."""
-        return Preprocessing(**preprocessing_of(self.config, "auto", self.dataset))
+        scopes = self.config.preprocessing, self.config.datasets[self.dataset].preprocessing
+        return Preprocessing(**preprocessing_of(built_in("auto").preprocessing, *scopes))
 
     @property
     def model(self) -> Path:
         """The folder that the study's first decoder will have for this subject."""
         unit = Unit(self.dataset, self.cells["subject"], self.cells.get("condition", "default"))
-        return Path(unit.folder, "models", self.config.decoders[0])
+        return Path(unit.folder, "models", next(iter(self.config.all_decoders)))
 
     def add(self, text: str, numbers: list[int]) -> None:
         """Add the row, for the characters of the recording that have these `numbers`."""

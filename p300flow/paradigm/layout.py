@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 
 STANDARD_MATRIX = ("ABCDEF", "GHIJKL", "MNOPQR", "STUVWX", "YZ1234", "56789_")
 
@@ -26,7 +27,8 @@ def is_spare(cell: str) -> bool:
 
 def lacks_levels(method: str) -> str:
     """Why a method that is defined on levels is left out."""
-    return (
+    return Caution(
+        "method_left_out",
         f"{method} is left out: it is defined on whole repetitions of fixed stimuli, such as rows "
         "and columns, and this design has none"
     )

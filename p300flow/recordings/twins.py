@@ -1,7 +1,7 @@
 """The same recorded flashes under two names, told by their content."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -21,6 +21,22 @@ def character_prints(schedule: Schedule) -> list[list[int]]:
     which lacks some flashes most likely has them too."""
     prints = schedule.flashes["fingerprint"]
     return [np.setdiff1d(prints[span], 0)[:_PRINTS].tolist() for span in schedule.spans]
+
+
+def print_rows(splits: Mapping[str, Schedule]) -> list[Row]:
+    """Return a row with the fingerprints of each character, by which duplicates are found.
+
+    Args:
+        splits: The flashes of one subject's `train` rows, `test` rows, or both.
+    """
+    scored_split = "test" if "test" in splits else "train"
+    rows = []
+    for split, schedule in splits.items():
+        scored = split == scored_split
+        for character, prints in zip(schedule.characters, character_prints(schedule), strict=True):
+            row = {"split": split, "scored": scored, "file": character.file, "prints": prints}
+            rows.append(row)
+    return rows
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The registry of decisions, with the settings of each."""
+"""The decisions that we ship, by name, with the settings of each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, field_validator
 
+from p300flow.files.users_code import check_reference
 from p300flow.settings import Settings
 
 NEEDS_EXTRA = (
@@ -15,6 +16,23 @@ NEEDS_EXTRA = (
 )
 Probability = Annotated[float, Field(gt=0, lt=1)]
 _Bound = Annotated[int, Field(ge=-1000, le=1000)]
+
+
+class RuleSettings(Settings):
+    rule: Any = Field(
+        description="`module:callable`, beside the config or installed, which gives your rule."
+    )
+    arguments: dict[str, Any] = Field({}, description="The arguments of that callable.")
+    scores: Literal["out_of_fold", "calibration"] = Field(
+        "out_of_fold",
+        description="What its `fit` gets: `out_of_fold` scores, which are like those of new "
+        "characters, or the model's scores of its own `calibration`, which cost no further fit.",
+    )
+
+    @field_validator("rule")
+    @classmethod
+    def _is_code(cls, rule: Any) -> Any:
+        return check_reference(rule, "evidence")
 
 
 class SbfSettings(Settings):
@@ -101,9 +119,11 @@ class Typing(Settings):
         None, description="A text file of phrases to copy, one a line. By default built-in ones."
     )
     n_phrases: PositiveInt | None = Field(None, description="Copy only the first N phrases.")
-    word_keys: int = Field(11, ge=1, le=36, description="How many words are on offer.")
+    word_keys: int = Field(11, ge=1, le=36, description="How many words are on offer, also in `live`.")
     threshold: Probability = Field(
-        0.85, description="Of the methods that predict text, for which errors are cheap."
+        0.85,
+        description="Of the keyboards that predict text, for which errors are cheap. If it is set, "
+        "`live` uses it too.",
     )
     reading_s: NonNegativeFloat = Field(
         0.5, description="Seconds added to each pause to read word keys. Assumed, not measured."
@@ -197,3 +217,8 @@ DECISIONS = {
         description=_posterior_description,
     ),
 }
+
+_USERS = "p300flow.spelling.users_rule:"
+USERS_RULE = DecisionEntry(
+    _USERS + "as_decision", RuleSettings, _USERS + "calibrate", needs_labels=True
+)

@@ -85,17 +85,12 @@ class FixedDecision(Decision):
     """Decides from a given block of repetitions; `select` uses them all."""
 
     @abstractmethod
-    def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
-        """(blocks, characters, averages of `Schedule.averaged_in`); NaN where there is no flash."""
+    def cells(self, scores: Scores, blocks: Sequence[Block], seed: int) -> Array:
+        """The cell that each block of each character points to: (blocks, characters)."""
 
     def counts(self, scores: Scores) -> Sequence[int]:
         """The numbers of repetitions that it can decide from."""
         return range(1, int(scores.schedule.repetitions.max()) + 1)
-
-    def cells(self, scores: Scores, blocks: Sequence[Block], seed: int) -> Array:
-        """The cell that each block of each character points to: (blocks, characters)."""
-        totals = _cell_totals(scores.schedule, blocks, self.evidence(scores, blocks))
-        return best_cells(totals, scores.schedule.characters, seed)
 
     def select(self, scores: Scores, seed: int) -> list[Selection]:
         usable = self.counts(scores)
@@ -107,6 +102,18 @@ class FixedDecision(Decision):
         found = self.cells(scores, [(0, count) for count in distinct], seed)
         cells = dict(zip(distinct, found, strict=True))
         return [Selection(int(cells[count][row]), count, count) for row, count in enumerate(counts)]
+
+
+class StimulusSum(FixedDecision):
+    """Chooses the cell whose stimuli have the most evidence together."""
+
+    @abstractmethod
+    def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
+        """(blocks, characters, averages of `Schedule.averaged_in`); NaN where there is no flash."""
+
+    def cells(self, scores: Scores, blocks: Sequence[Block], seed: int) -> Array:
+        totals = _cell_totals(scores.schedule, blocks, self.evidence(scores, blocks))
+        return best_cells(totals, scores.schedule.characters, seed)
 
 
 class StoppingDecision(Decision):
@@ -121,14 +128,14 @@ class StoppingDecision(Decision):
         return {}
 
 
-class ScoreAverage(FixedDecision):
+class ScoreAverage(StimulusSum):
     """`dv_avg`: score each flash, then average."""
 
     def evidence(self, scores: Scores, blocks: Sequence[Block]) -> Array:
         return scores.block_means(blocks)
 
 
-class EpochAverage(FixedDecision):
+class EpochAverage(StimulusSum):
     """`erp_avg`: average the epochs, then score."""
 
     def counts(self, scores: Scores) -> list[int]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.cautions import Caution
 from p300flow.decoders.scores import Scores
 from p300flow.paradigm.layout import IDLE, Layout
 from p300flow.paradigm.schedule import Character
@@ -39,7 +40,7 @@ def calibrate(
         others: Further fields of `PosteriorStop`. The rest are as in `PosteriorSettings`.
     """
     likelihood = Likelihood.fit(out_of_fold, degrees_of_freedom, refractory_flashes)
-    warnings = []
+    warnings: list[str] = []
     if accuracy or threshold == "fastest":
         curve, _ = tradeoffs(likelihood, out_of_fold.of_known_text())
         pauses = (pause_s, out_of_fold.schedule.pause_s, USUAL_PAUSE_S)
@@ -47,11 +48,12 @@ def calibrate(
         chosen = curve.reaching(accuracy) if accuracy else curve.fastest(pause_s)
         threshold = chosen or float(THRESHOLDS[-1])
         if not chosen:
-            warnings.append(
+            text = (
                 f"no threshold reaches an accuracy of {accuracy:g} on the calibration characters; "
                 f"the highest gives {curve.accuracy[-1]:.2f}, and is used. Lower `accuracy`, or "
                 "add calibration characters"
             )
+            warnings.append(Caution("accuracy_not_reached", text))
     parameters = {"likelihood": asdict(likelihood), "threshold": threshold, **others}
     return {"parameters": parameters, "language_floor": language_floor, "warnings": warnings}
 

@@ -12,8 +12,8 @@ from p300flow.errors import InputError
 from p300flow.paradigm.schedule import Block, block_totals
 from p300flow.spelling.decisions import (
     Decision,
-    FixedDecision,
     Selection,
+    StimulusSum,
     StoppingDecision,
     best_cell,
     remembered,
@@ -76,7 +76,7 @@ def calibrate_fixed(
 
 
 @dataclass(frozen=True)
-class ScoreSum(FixedDecision):
+class ScoreSum(StimulusSum):
     """`sbf` and `osbf`: each flash earns the score of its zone, from a to e."""
 
     scores: list[int]

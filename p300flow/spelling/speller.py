@@ -1,35 +1,49 @@
 """A decoder with its fitted decisions: its folder, and the text that it makes of a recording."""
 
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from p300flow.cautions import Caution, prefixed
 from p300flow.decoders.model import MODEL_FILE, Model, load_model, save_model
 from p300flow.decoders.scores import Scores
-from p300flow.decoders.training import score_flashes, score_held_out
-from p300flow.errors import InputError, counted
+from p300flow.decoders.scoring import score_flashes, score_held_out
+from p300flow.errors import InputError, counted, located
 from p300flow.files.storage import sha256
+from p300flow.files.trust import is_made_here
 from p300flow.paradigm.layout import Layout, lacks_levels
 from p300flow.recordings.adapting import epochs_for
 from p300flow.recordings.epochs import Epochs
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
-from p300flow.spelling.calibration import DECISION, decisions_of, write_decision
-from p300flow.spelling.catalogue import DECISIONS
+from p300flow.spelling.calibration import (
+    decision_of,
+    for_storage,
+    read_decision,
+    remove_other_decisions,
+    write_decision,
+)
+from p300flow.spelling.catalogue import DECISIONS, USERS_RULE
 from p300flow.spelling.confidence import confidences
 from p300flow.spelling.decisions import Decision
 from p300flow.spelling.posterior import PosteriorStop
-
-_FITTED = [name for name, entry in DECISIONS.items() if entry.calibrator]
+from p300flow.spelling.users_rule import unpacked
 
 
 @dataclass(frozen=True, repr=False)
 class Speller:
-    """A fitted decoder and its decisions. Public are `decoder`, `decisions` and `channels`."""
+    """A fitted decoder and its decisions. Public are `decoder`, `decisions` and `channels`.
+
+    Attributes:
+        fitted: Each decision that learns, as from `calibrated_decision` or `read_decision`.
+        trusted: The names of the stored rules whose code may be run.
+    """
 
     model: Model
-    fitted: dict[str, dict[str, Any]]  # the stored form of each decision that learns
+    fitted: dict[str, dict[str, Any]]
+    trusted: list[str] = field(default_factory=list)
 
     @property
     def decoder(self) -> str:
@@ -49,8 +63,8 @@ class Speller:
 
     def rule(self, decision: str, layout: Layout) -> Decision:
         """The decision by that name, ready for a recording of `layout`."""
-        entry = DECISIONS.get(decision)
-        if not layout.has_levels and (self.model.counts or (entry and entry.needs_levels)):
+        entry = DECISIONS.get(decision, USERS_RULE)
+        if not layout.has_levels and (self.model.counts or entry.needs_levels):
             method = self.decoder if self.model.counts else decision
             raise InputError(f"{lacks_levels(method)}. Use a decoder of flashes with `dv_avg`.")
         if decision not in self.decisions:
@@ -59,16 +73,19 @@ class Speller:
                 f"{', '.join(self.decisions)}, or list it under `decisions` and train again."
             )
         if decision not in self.fitted:
-            return resolve_name(DECISIONS[decision].rule)()
+            return resolve_name(entry.rule)()
         stored = self.fitted[decision]
         is_other = stored["stimuli"] and tuple(stored["stimuli"]) != layout.sizes
-        if is_other and layout.has_levels and DECISIONS[decision].needs_levels:
+        if is_other and layout.has_levels and entry.needs_levels:
             own, other = (" x ".join(map(str, s)) for s in (layout.sizes, stored["stimuli"]))
             raise InputError(
                 f"it has {own} stimuli, but `{decision}` was fitted on {other}. Use `dv_avg`, or "
                 "calibrate on this design."
             )
-        return decisions_of(DECISIONS[decision].rule, stored)[0]
+        if "packed" in stored["parameters"]:
+            with located(f"the decision `{decision}`"):
+                stored = unpacked(stored, decision in self.trusted)
+        return decision_of(entry.rule, stored)
 
     def posterior(self, layout: Layout, idle: bool | None = None) -> PosteriorStop:
         """Its `posterior_stop`, with `idle` in place of the setting that it was fitted with."""
@@ -88,15 +105,41 @@ class Speller:
 
 
 def save_speller(folder: Path, speller: Speller) -> None:
-    """Write the decoder and each fitted decision into `folder`."""
-    save_model(folder / MODEL_FILE, speller.model)
+    """Write the decoder and its decisions into `folder`, in place of any earlier ones."""
+    model = speller.model.for_storage()
+    fitted = {name: for_storage(fit) for name, fit in speller.fitted.items()}
+    reasons = [fit["warnings"][0] for fit in fitted.values() if "parameters" not in fit]
+    if model.training.get("left_out"):
+        reasons.append(model.training["left_out"])
+    if reasons:
+        raise InputError(f"{folder}: {reasons[-1]}. See docs/methods.md for what can be stored.")
+    save_model(folder / MODEL_FILE, model)
     stamp = sha256(folder / MODEL_FILE)
-    for name, stored in speller.fitted.items():
-        write_decision(folder / f"{name}.json", stored, stamp)
+    for name, fit in fitted.items():
+        write_decision(folder / f"{name}.json", fit, stamp)
+    remove_other_decisions(folder, kept=fitted)
 
 
-def load_speller(folder: Path) -> Speller:
-    """A decision that was fitted to an earlier decoder in this folder is passed over."""
+def _stored_decisions(folder: Path) -> dict[str, dict[str, Any]]:
+    """Read the decisions that we ship, and then any of the user's."""
+    found = {}
+    for name in DECISIONS:
+        if (folder / f"{name}.json").exists():
+            found[name] = read_decision(folder / f"{name}.json")
+    for path in sorted(folder.glob("[!.]*.json")):
+        if path.stem not in DECISIONS:
+            with suppress(InputError):  # users may keep their own notes here
+                found[path.stem] = read_decision(path)
+    return found
+
+
+def load_speller(folder: Path, trust: bool = False) -> Speller:
+    """Open a model's folder. A decision that was fitted to an earlier decoder there is skipped.
+
+    Args:
+        trust: Run the user's code that the model needs. That is also done, without it, inside the
+            study that has made the model.
+    """
     folder = folder.parent if folder.name == MODEL_FILE else folder
     path = folder / MODEL_FILE
     if not path.is_file():
@@ -104,19 +147,17 @@ def load_speller(folder: Path) -> Speller:
             f"{folder}: it is not a model's folder, as it has no {MODEL_FILE}. Give one such as "
             "results/DATASET/SUBJECT/CONDITION/models/DECODER."
         )
-    model, stamp = load_model(path), sha256(path)
-    if reason := model.training.get("left_out"):
-        raise InputError(f"{folder}: {reason}. Use another decoder's folder.")
-    files = {name: folder / f"{name}.json" for name in _FITTED}
-    stored = {name: DECISION.read_json(file) for name, file in files.items() if file.exists()}
-    return Speller(
-        model,
-        {
-            n: own
-            for n, own in stored.items()
-            if own["decoder_sha256"] == stamp and "parameters" in own
-        },
-    )
+    model = load_model(path, trust or is_made_here(path))
+    if model.training.get("left_out"):
+        raise InputError(f"{folder}: {model.training['left_out']}. Use another decoder's folder.")
+    stamp = sha256(path)
+    fitted = {
+        name: fit
+        for name, fit in _stored_decisions(folder).items()
+        if fit["decoder_sha256"] == stamp and "parameters" in fit
+    }
+    trusted = [name for name in fitted if trust or is_made_here(folder / f"{name}.json")]
+    return Speller(model, fitted, trusted)
 
 
 @dataclass(frozen=True)
@@ -155,11 +196,13 @@ def spell_recording(
 
 
 def epoch_warnings(epochs: Epochs) -> list[str]:
-    """Their own, and one for each loss of flashes."""
-    return epochs.warnings + [
-        f"character {one['character']} lost {counted(one['n_flashes'], 'flash')} ({one['reason']})"
-        for one in epochs.lost
-    ]
+    """Return the epochs' warnings, and one for each loss of flashes."""
+    warnings = list(epochs.warnings)
+    for loss in epochs.lost:
+        flashes = counted(loss["n_flashes"], "flash")
+        text = f"character {loss['character']} lost {flashes} ({loss['reason']})"
+        warnings.append(Caution("flashes_lost", text))
+    return warnings
 
 
 def spell_scores(
@@ -192,7 +235,7 @@ def spell_scores(
             selections = [replace(own, confidence=confidence) for own, confidence in pairs]
         if idle:
             selections = speller.posterior(layout).silenced(scores, selections)
-    fitting = [f"{decision}: {own}" for own in speller.fitted.get(decision, {}).get("warnings", [])]
+    fitting = [prefixed(decision, text) for text in speller.fitted.get(decision, {}).get("warnings", [])]
     symbols = layout.symbols([selection.cell for selection in selections])
     return Spelled(
         text="".join(symbols),
@@ -207,6 +250,6 @@ def spell_scores(
             }
             for row, character in enumerate(scores.schedule.characters)
         ],
-        warnings=model.training["warnings"] + fitting + warnings,
+        warnings=[*model.training["warnings"], *fitting, *warnings],
         simulated=simulated or model.training["simulated"],
     )

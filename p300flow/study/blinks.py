@@ -1,5 +1,7 @@
 """The rows of blink sheets, grouped into units: one subject in one condition."""
 
+from functools import cached_property
+from p300flow.evaluation.protocols import usual_protocol
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +11,7 @@ from p300flow.files.names import folder_name
 from p300flow.neurosky.labels import class_name, labels_beside, read_labels, refuse_overlap
 from p300flow.neurosky.settings import BlinkDataset, BlinkKeys, BlinkSimulation
 from p300flow.study.sheet import BLINK_COLUMNS, DEFAULT_CONDITION, SheetRow, read_sheet, users_path
-from p300flow.study.study import RESULTS, Unit, refuse_lookalikes
+from p300flow.study.units import RESULTS, Unit, refuse_lookalikes
 
 BLINK_UNIT = RESULTS + "/blinks/{dataset}/{subject}/{condition}"
 
@@ -17,9 +19,13 @@ BLINK_UNIT = RESULTS + "/blinks/{dataset}/{subject}/{condition}"
 class BlinkUnit(Unit):
     """One subject in one condition of a blink data set, with jobs of its own."""
 
-    @property
+    @cached_property
     def folder(self) -> str:
         return BLINK_UNIT.format(**{key: folder_name(name) for key, name in self.names.items()})
+
+    @property
+    def protocol(self) -> str:
+        return usual_protocol(self.splits)
 
     @property
     def place(self) -> str:
@@ -80,7 +86,7 @@ def blink_units(datasets: dict[str, BlinkDataset], base: Path) -> list[BlinkUnit
         for row in rows:
             groups.setdefault((name, row.subject, row.condition), []).append(row)
     units = [BlinkUnit(*names, tuple(rows)) for names, rows in groups.items()]
-    refuse_lookalikes([*units])
+    refuse_lookalikes(units)
     return units
 
 

@@ -8,11 +8,12 @@ from typing import Any, get_args
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from p300flow.errors import InputError
+from p300flow.errors import InputError, located
 from p300flow.files.limits import CONFIG_BYTES, CONFIG_VALUES
 from p300flow.files.text import read_text, unfenced
-from p300flow.study.settings.config import Config, suggestion
-from p300flow.study.tidying import tidied
+from p300flow.study.settings.config import Config
+from p300flow.study.settings.checking import validated
+from p300flow.study.tidying import Unquoted, merged, tidied
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE = "<<"
@@ -31,7 +32,9 @@ def _plain(node: yaml.Node, path: Path, seen: Iterator[int]) -> Any:
                 f"{path}, line {node.start_mark.line + 1}: YAML takes {node.tag} for a tag. Put "
                 "it in quotes."
             )
-        return None if not getattr(node, "style", None) and node.value in _NULLS else node.value
+        if getattr(node, "style", None):
+            return node.value
+        return None if node.value in _NULLS else Unquoted(node.value)
     mapping = {}
     for key, value in node.value:
         if not isinstance(key.value, str) or key.value in mapping:
@@ -60,61 +63,15 @@ def _read_yaml(path: Path) -> dict[str, Any]:
     return content
 
 
-def _merged(base: Any, over: Any) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(over, Mapping)):
-        return over
-    return dict(base) | {key: _merged(base.get(key), value) for key, value in over.items()}
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models_in(argument)
-
-
-def _keys_at(place: Sequence[str | int]) -> list[str]:
-    """The keys allowed under `place`."""
-    model: type[BaseModel] = Config
-    is_name = False  # a user's own name, such as that of a data set
-    for key in place:
-        if is_name or key not in model.model_fields:
-            is_name = False
-            continue
-        annotation = model.model_fields[str(key)].annotation
-        model, is_name = next(_models_in(annotation), model), "dict[" in str(annotation)
-    return list(model.model_fields)
-
-
-def _explained(error: Mapping[str, Any]) -> str:
-    # Pydantic also names the branch of a union that it tried.
-    place = [key for key in error["loc"] if "[" not in str(key)]
-    where = ".".join(str(key + 1 if isinstance(key, int) else key) for key in place)
-    if error["type"] == "extra_forbidden":
-        return f"`{where}` is not a key. {suggestion(str(place[-1]), _keys_at(place[:-1]))}"
-    if error["type"] == "missing":
-        return f"`{where}` is missing. Add it."
-    if error["type"] == "value_error":
-        reason = str(error["ctx"]["error"])
-        return f"{f'`{where}`: ' if where else ''}{reason}{'' if reason[-1] in '.?' else '.'}"
-    expected = "Input should be indented keys" if error["type"] == "model_type" else error["msg"]
-    given = "empty" if error["input"] is None else repr(error["input"])
-    return f"`{where}` is {given}. {expected.replace('Input', 'It')}."
-
-
 def checked_config(content: Mapping[str, Any], place: object) -> Config:
     """The config with its defaults, or an InputError that starts with `place`."""
-    try:
-        return Config.model_validate(content)
-    except ValidationError as failure:
-        # A misspelt key also makes the right one go missing; the first is the news.
-        errors = sorted(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        raise InputError(f"{place}: {_explained(errors[0])}") from None
+    with located(place):
+        return validated(Config, content)
 
 
 def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
     """The checked config of YAML files. Later `paths`, and then `overrides`, win key by key."""
     content: dict[str, Any] = {}
     for layer in [*map(_read_yaml, paths), overrides or {}]:
-        content = _merged(content, tidied(layer, Config))
+        content = merged(content, tidied(layer, Config))
     return checked_config(content, paths[-1] if paths else "config")

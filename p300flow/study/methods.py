@@ -1,20 +1,22 @@
-"""What a config means for one decoder or decision, in a study or in the Python API."""
+"""From a config to its methods as values, for a study and for the Python API alike."""
 
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.settings import DecoderSettings
 from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING
-from p300flow.errors import InputError
+from p300flow.errors import InputError, located
+from p300flow.evaluation.methods import Method, Selection
 from p300flow.files.storage import sha256
 from p300flow.recordings.preprocessing import Preprocessing
-from p300flow.spelling.catalogue import DECISIONS, NEEDS_EXTRA
+from p300flow.spelling.calibration import DecisionMethod
+from p300flow.spelling.catalogue import NEEDS_EXTRA, RuleSettings
 from p300flow.study.settings.config import Config
-from p300flow.study.sheet import users_path
+from p300flow.study.sheet import find_file, users_path
 
 LANGUAGES = "ca cs da de el en es fi fr hu id is it lt lv nb nl pl pt ro ru sk sl sv tr uk"
-SELECTION = "selection"  # stands for a decoder's name where channel selection asks for epochs
 
 
 def language_of(config: Config, base: Path) -> str | Path | None:
@@ -38,48 +40,10 @@ def language_of(config: Config, base: Path) -> str | Path | None:
     return base / language
 
 
-def selects(config: Config, decoder: str) -> bool:
-    """Whether it uses selected channels."""
-    return getattr(config.decoder_settings, decoder).select_channels
-
-
-def preprocessing_of(config: Config, decoder: str, dataset: str) -> dict[str, Any]:
-    """The decoder's defaults, under the keys of the study, the data set and the decoder."""
-    keys: dict[str, Any]
-    if decoder == SELECTION:
-        keys, own = dict(PAPERS_PREPROCESSING), config.channel_selection
-    else:
-        keys, own = dict(DECODERS[decoder].preprocessing), getattr(config.decoder_settings, decoder)
-    for scope in (config, config.datasets[dataset], own):
-        given = scope.preprocessing.model_dump(exclude_unset=True)
-        keys |= ({"decimation": None} if "rate_hz" in given else {}) | given
-    return Preprocessing(**keys).model_dump(mode="json")
-
-
-def trainer_fields(config: Config, decoder: str, reading: dict[str, Any]) -> dict[str, Any]:
-    """Those of a `Trainer`. `reading` has the keys by which the recordings were read."""
-    entry, own = DECODERS[decoder], getattr(config.decoder_settings, decoder)
-    seed = {"random_state": config.seed} if entry.seeded else {}
-    return {
-        "decoder": decoder,
-        "estimator": entry.estimator,
-        "arguments": entry.arguments_from(own.model_dump(mode="json")) | seed,
-        "calibration_characters": config.calibration_characters,
-        "needs_levels": entry.needs_levels or entry.averages,
-        "record": {"seed": config.seed, "reading": reading},
-    }
-
-
-def calibrator_arguments(config: Config, decision: str) -> dict[str, Any]:
-    """What the decision's calibrator takes beside the scores."""
-    own = getattr(config.decision_settings, decision)
-    arguments = DECISIONS[decision].arguments | own.model_dump(mode="json", exclude={"export"})
-    return arguments | ({"idle": True} if config.idle and DECISIONS[decision].learns_idle else {})
-
-
 def text_file(key: str, name: str, base: Path) -> Path:
-    """The file that the config's `key` names, from the config's folder `base`."""
-    if not (path := users_path(name, base)).is_file():
+    """Return the file that the config's `key` names, from the config's folder `base`."""
+    path = users_path(name, base)
+    if not path.is_file():
         raise InputError(
             f'`{key}` is "{name}", and there is no such file. Give the path of a text file with '
             "one phrase a line."
@@ -89,39 +53,122 @@ def text_file(key: str, name: str, base: Path) -> Path:
 
 def language_model_of(config: Config, base: Path) -> str | None:
     """A hub name, or the whole path of a folder, so that a model can be used from anywhere."""
-    if not (name := config.language_model):
+    if not config.language_model:
         return None
     if not (find_spec("torch") and find_spec("transformers")):
         raise InputError(NEEDS_EXTRA)
-    folder = users_path(name, base)
-    return str(folder.resolve()) if folder.is_dir() else name
+    folder = users_path(config.language_model, base)
+    return str(folder.resolve()) if folder.is_dir() else config.language_model
 
 
-def calibration_settings(
+def preprocessing_of(defaults: dict[str, Any], *scopes: Preprocessing) -> dict[str, Any]:
+    """Return all fields of `Preprocessing`: `defaults`, under the keys that each scope sets."""
+    keys = dict(defaults)
+    for scope in scopes:
+        given = scope.model_dump(exclude_unset=True)
+        if "rate_hz" in given:
+            keys["decimation"] = None
+        keys |= given
+    return Preprocessing(**keys).model_dump(mode="json")
+
+
+def method_of(
     config: Config,
-    decision: str,
-    language: str | Path | None,
+    name: str,
+    dataset: str,
     base: Path = Path(),
-    pause_s: float | None = None,
-) -> dict[str, Any]:
-    """The arguments of `calibrated_decision`.
+    usual: dict[str, Any] | None = None,
+) -> Method:
+    """Return one of the config's `all_decoders` as it is fitted on a data set.
 
     Args:
-        language: As from `language_of`.
-        base: The config's folder.
-        pause_s: The data set's own, if it sets one.
+        base: The config's folder, where users' modules and saved pools are looked for.
+        usual: Preprocessing keys in place of the decoder's defaults.
     """
-    entry, arguments = DECISIONS[decision], calibrator_arguments(config, decision)
-    if arguments.get("threshold") == "fastest":
-        arguments["pause_s"] = pause_s
-    settings = {"decision": decision, "calibrator": entry.calibrator, "arguments": arguments}
-    if not entry.uses_language:
-        return settings
+    decoder = config.all_decoders[name]
+    entry = decoder.entry
+    scopes = config.preprocessing, config.datasets[dataset].preprocessing
+    selection = Selection(
+        config.channel_selection.model_dump(mode="json", exclude={"preprocessing"}),
+        preprocessing_of(PAPERS_PREPROCESSING, *scopes, config.channel_selection.preprocessing),
+    )
+
+    def variant(settings: DecoderSettings) -> Method:
+        arguments = entry.arguments | settings.decoder_arguments()
+        if entry.traits.seeded:
+            arguments["random_state"] = config.seed
+        if "estimator" in arguments:
+            arguments["folder"] = str(base)
+        pool = getattr(settings, "pool", None)
+        with located("`pool`"):
+            pool = pool and str(find_file(pool, base))
+        asked = (*scopes, settings.preprocessing)
+        return Method(
+            name,
+            f"{entry.decoder.__module__}:{entry.decoder.__name__}",
+            arguments,
+            preprocessing_of(usual or entry.preprocessing, *asked),
+            entry.traits,
+            selection if settings.select_channels else None,
+            pool,
+            is_band_asked=any("band_hz" in scope.model_fields_set for scope in asked),
+        )
+
+    if not decoder.candidates:
+        return variant(decoder.settings)
+    candidates = {label: variant(settings) for label, settings in decoder.candidates.items()}
+    first = next(iter(candidates.values()))
+    return replace(first, candidates=candidates, tuning_folds=config.folds)
+
+
+def _language_files(config: Config, base: Path) -> dict[str, str]:
+    files = {}
     if config.own_phrases:
         path = text_file("own_phrases", config.own_phrases, base)
-        settings |= {"own_phrases": str(path), "own_checksum": sha256(path)}
-    if config.language_model:
-        settings["language_model"] = language_model_of(config, base)
+        files |= {"phrases": str(path), "phrases_checksum": sha256(path)}
+    language = language_of(config, base)
     if isinstance(language, Path):
-        return settings | {"text": str(language), "text_checksum": sha256(language)}
-    return settings | {"language": language}
+        files |= {"text": str(language), "text_checksum": sha256(language)}
+    elif language:
+        files["code"] = language
+    return files
+
+
+def _for_typists(config: Config, base: Path) -> dict[str, Any]:
+    stored: dict[str, Any] = {}
+    if config.language_model:
+        stored["language_model"] = language_model_of(config, base)
+    if config.typing:
+        typing = config.typing.model_dump(include={"threshold", "word_keys"}, exclude_unset=True)
+        stored |= {"typing": typing} if typing else {}
+    return stored
+
+
+def decision_method_of(
+    config: Config, name: str, dataset: str, base: Path = Path()
+) -> DecisionMethod:
+    """Return one of the config's decisions as it is made on a data set.
+
+    Args:
+        base: The config's folder, where users' modules and texts are looked for.
+    """
+    entry = config.all_decisions[name].entry
+    settings = config.all_decisions[name].settings
+    scores = entry.scores
+    if isinstance(settings, RuleSettings):
+        scores = settings.scores
+        arguments = {"rule": settings.rule, "arguments": settings.arguments}
+        arguments |= {"folder": str(base), "seed": config.seed}
+    else:
+        arguments = entry.arguments | settings.model_dump(mode="json", exclude={"export"})
+    if config.idle and entry.learns_idle:
+        arguments["idle"] = True
+    if arguments.get("threshold") == "fastest":
+        arguments["pause_s"] = config.datasets[dataset].pause_s
+    method = DecisionMethod(
+        name, entry.rule, entry.calibrator, arguments, scores, entry.needs_levels, entry.learns_idle
+    )
+    if entry.uses_language:
+        language = _language_files(config, base)
+        return replace(method, language=language, for_typists=_for_typists(config, base))
+    return method

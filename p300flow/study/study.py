@@ -1,118 +1,61 @@
-"""A checked study, in units: one subject in one condition of one data set, with jobs of its own."""
+"""A checked study: its config, its units, and the methods and protocols of each."""
 
-import hashlib
-import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from p300flow.decoders.catalogue import DECODERS
+from p300flow.cautions import Caution, warning_row
 from p300flow.errors import InputError, located
+from p300flow.evaluation.methods import Method, short_hash
+from p300flow.evaluation.protocols import PROTOCOLS, Sheet, usual_protocol
 from p300flow.files.names import folder_name
 from p300flow.study.config import load_config
-from p300flow.study.methods import SELECTION, language_of, preprocessing_of, selects
-from p300flow.study.public import public_rows
-from p300flow.study.settings.datasets import Dataset
-from p300flow.study.sheet import DEFAULT_CONDITION, SPLITS, SheetRow, read_sheet, users_path
+from p300flow.study.methods import decision_method_of, language_of, method_of
+from p300flow.study.settings.methods import SELECTION
+from p300flow.study.units import RESULTS, UNIT, Unit, control_units, refuse_lookalikes, units_of
 
-RESULTS = "results"
-UNIT = RESULTS + "/{dataset}/{subject}/{condition}"
-
-
-@dataclass(frozen=True)
-class Unit:
-    """One subject in one condition of one data set, with its rows of the sheet."""
-
-    dataset: str
-    subject: str
-    condition: str
-    rows: tuple[SheetRow, ...] = ()
-    control: str | None = None  # the control that this condition is made by
-
-    @property
-    def names(self) -> dict[str, str]:
-        return {"dataset": self.dataset, "subject": self.subject, "condition": self.condition}
-
-    @property
-    def folder(self) -> str:
-        return "/".join([RESULTS, *map(folder_name, self.names.values())])
-
-    @property
-    def splits(self) -> list[str]:
-        return [split for split in SPLITS if self.rows_of(split)]
-
-    @property
-    def protocol(self) -> str:
-        """`test` where it has test rows, and else `cv`."""
-        return "test" if self.rows_of("test") else "cv"
-
-    def rows_of(self, split: str) -> list[SheetRow]:
-        return [row for row in self.rows if row.split == split]
+POOLS = f"{RESULTS}/pools"
+Group = tuple[str, str | None]  # a data set, and a condition or None for all that were recorded
 
 
-def _simulated_rows(name: str, dataset: Dataset) -> list[SheetRow]:
-    assert dataset.simulate
-    ending = "dat" if dataset.simulate.design == "rows_and_columns" else "csv"
-    return [
-        SheetRow(
-            f"the simulated data set {name}",
-            subject,
-            condition,
-            split,
-            Path(Unit(name, subject, condition).folder, "simulated", f"{split}.{ending}"),
-            getattr(dataset.simulate, f"{split}_text"),
-        )
-        for subject in dataset.simulate.subjects
-        for condition in dataset.simulate.conditions
-        for split in SPLITS
-    ]
+@dataclass
+class Cut:
+    """One way in which a data set's epochs are cut. Decoders that agree on it share the files."""
+
+    keys: dict[str, Any]
+    decoders: list[str] = field(default_factory=list)
+    is_band_asked: bool = False
 
 
-def units_of(name: str, dataset: Dataset, base: Path) -> list[Unit]:
-    """In the order of the sheet, which is looked for from `base`."""
-    if dataset.recordings is not None:
-        rows = read_sheet(users_path(dataset.recordings, base))
-    else:
-        rows = public_rows(dataset, base) if dataset.public else _simulated_rows(name, dataset)
-    groups: dict[tuple[str, str], list[SheetRow]] = {}
-    for row in rows:
-        groups.setdefault((row.subject, row.condition), []).append(row)
-    units = [Unit(name, *key, tuple(own)) for key, own in groups.items()]
-    for unit in units:
-        if not unit.rows_of("train"):
-            raise InputError(
-                f'{unit.rows[0].place}: subject "{unit.subject}" has no train row in condition '
-                f'"{unit.condition}". Add its calibration recording, or correct the names.'
-            )
-    return units
-
-
-def refuse_lookalikes(units: list[Unit]) -> None:
-    """Names that differ only in case are mostly slips, and share a folder on many systems."""
-    seen: dict[str, Unit] = {}
-    for unit in units:
-        other = seen.setdefault(unit.folder.lower(), unit)
-        if other is not unit:
-            raise InputError(
-                f"{unit.rows[0].place}: {'/'.join(unit.names.values())} differs from "
-                f"{'/'.join(other.names.values())} only in letter case. Spell them alike, or "
-                "clearly apart."
-            )
-
-
-def short_hash(content: Any) -> str:
-    """Eight hex digits that name plain JSON `content`."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8]
+def _cuts_of(methods: Mapping[str, Method]) -> dict[str, Cut]:
+    cuts: dict[str, Cut] = {}
+    for name, method in methods.items():
+        for variant in method.variants:
+            cut = cuts.setdefault(short_hash(variant.preprocessing), Cut(variant.preprocessing))
+            cut.is_band_asked |= variant.is_band_asked
+            if name not in cut.decoders:
+                cut.decoders.append(name)
+    return cuts
 
 
 class Study:
-    """A config with the rows of its sheets, as `units` by their folder.
+    """A config with the rows of its sheets.
 
     Args:
         paths: Config files, of which later ones win.
         overrides: Keys that win over all of them.
         home: The config file beside which sheets are looked for; by default the last of `paths`.
+
+    Attributes:
+        units: By their folder.
+        decoders: The names of the decoders, with one for each combination of a sweep.
+        methods: By data set and decoder. Channel selection stands among them as `SELECTION`.
+        decisions: By data set and name.
+        cuts: By data set and by the `short_hash` of their keys.
+        pools: The data set and the cut of each pool that the study makes, by its path.
+        protocols: The names of those that score each unit, by its folder.
+        warnings: Rows of warnings.tsv for the protocols that cannot score a unit.
     """
 
     def __init__(
@@ -123,73 +66,142 @@ class Study:
     ) -> None:
         self.config = load_config(paths, overrides)
         self.path = home or paths[-1]
-        units = [
-            unit
-            for name, dataset in self.config.datasets.items()
-            for unit in units_of(name, dataset, self.path.parent)
-        ]
-        units += self._control_units(units)
+        self.decoders = list(self.config.all_decoders)
+        base = self.path.parent
+        units = []
+        for name, dataset in self.config.datasets.items():
+            units += units_of(name, dataset, base)
+        with located(self.path):
+            units += control_units(self.config.controls, units)
         refuse_lookalikes(units)
         self.units = {unit.folder: unit for unit in units}
+        self._teachers = self._group_teachers()
+        self.pools: dict[str, tuple[str, str]] = {}
         with located(self.path):
-            self.language = language_of(self.config, self.path.parent)
-        self.selects = any(selects(self.config, name) for name in self.config.decoders)
-        self.flash_decoders = [n for n in self.config.decoders if not DECODERS[n].averages]
-        self._epoch_users = self.config.decoders + [SELECTION] * self.selects
-        self._preprocessing = {
-            (dataset, decoder): preprocessing_of(self.config, decoder, dataset)
-            for dataset in self.config.datasets
-            for decoder in self._epoch_users
-        }
-
-    def _control_units(self, units: list[Unit]) -> list[Unit]:
-        made = []
-        for name, control in self.config.controls.items():
-            if unknown := set(control.subjects or ()) - {unit.subject for unit in units}:
-                raise InputError(
-                    f'{self.path}: the control `{name}` names the subject "{min(unknown)}", who '
-                    "is in no sheet. Correct `subjects`."
-                )
-            # Pseudo-real data is called simulated wherever its condition shows.
-            label = name if control.boost is None else f"{name}-simulated"
-            for unit in units:
-                if control.subjects is None or unit.subject in control.subjects:
-                    prefix = "" if unit.condition == DEFAULT_CONDITION else f"{unit.condition}-"
-                    made.append(replace(unit, condition=prefix + label, control=name))
-        return made
+            self.language = language_of(self.config, base)
+            self.methods = {name: self._methods_of(name) for name in self.config.datasets}
+            self.decisions = {
+                dataset: {
+                    name: decision_method_of(self.config, name, dataset, base)
+                    for name in self.config.decisions
+                }
+                for dataset in self.config.datasets
+            }
+        self.cuts = {dataset: _cuts_of(methods) for dataset, methods in self.methods.items()}
+        self.warnings: list[dict[str, str]] = []
+        self.protocols = {unit.folder: self._protocols_of(unit) for unit in units}
+        self._refuse_idle_protocols()
 
     def unit(self, wildcards: Any) -> Unit:
-        """The unit that a job's dataset, subject and condition wildcards name."""
+        """Return the unit that a job's dataset, subject and condition wildcards name."""
         return self.units[UNIT.format(**dict(wildcards.items()))]
 
-    def decisions_of(self, decoder: str) -> list[str]:
-        return ["erp_avg"] if DECODERS[decoder].averages else self.config.decisions
+    def is_shuffled(self, unit: Unit) -> bool:
+        """Whether the unit is a control with shuffled labels."""
+        return bool(unit.control and self.config.controls[unit.control].shuffle_labels)
 
-    def left_out(self, decoder: str) -> list[str]:
-        """Why a decoder of averages lacks some of what the study asks for."""
-        needy = [name for name in self.config.decisions if name != "erp_avg"]
-        needy += ["the calibration curve"] * bool(self.config.calibration_curve)
-        if not (needy and DECODERS[decoder].averages):
-            return []
-        return [
-            f"{decoder} scores averages and no single flash, so it decides by erp_avg. Left out "
-            f"for that reason: {', '.join(needy)}"
-        ]
-
-    def preprocessing(self, unit: Unit, decoder: str) -> dict[str, Any]:
-        """The fields of `Preprocessing` with which `decoder` gets this unit's epochs."""
-        return self._preprocessing[unit.dataset, decoder]
-
-    def epochs_name(self, unit: Unit, decoder: str) -> str:
-        """Decoders that agree on their preprocessing get the same name, and so share a file."""
-        return short_hash(self.preprocessing(unit, decoder))
-
-    def epochs_file(self, unit: Unit, decoder: str, split: str = "train") -> str:
-        return f"{unit.folder}/epochs/{self.epochs_name(unit, decoder)}/{split}.parquet"
-
-    def decoders_by_epochs(self, unit: Unit) -> dict[str, list[str]]:
-        """The decoders that share each of the unit's folders of epochs."""
-        groups: dict[str, list[str]] = {}
-        for decoder in self._epoch_users:
-            groups.setdefault(self.epochs_name(unit, decoder), []).append(decoder)
+    def _group_teachers(self) -> dict[Group, list[Unit]]:
+        groups: dict[Group, list[Unit]] = {}
+        for unit in sorted(self.units.values(), key=lambda unit: (unit.subject, unit.condition)):
+            if "train" in unit.splits:
+                groups.setdefault((unit.dataset, unit.condition), []).append(unit)
+                if not unit.control:
+                    groups.setdefault((unit.dataset, None), []).append(unit)
         return groups
+
+    def teachers(self, group: Group) -> list[Unit]:
+        """Return the units of a group that have train rows, sorted by subject."""
+        return self._teachers.get(group, [])
+
+    def training_set(self, unit: Unit, protocol: str | None) -> str | None:
+        """Return the data set that a protocol trains on for this unit, if the config names one."""
+        if protocol and PROTOCOLS[protocol].others == "train_on":
+            return self.config.datasets[unit.dataset].train_on
+        return unit.dataset
+
+    def cohort_of(self, unit: Unit, protocol: str) -> Group | None:
+        """Return the group whose other subjects train for this unit, or None if there are none.
+
+        They are those in the same condition. If there are none, all recorded conditions serve,
+        but not for a control, which would then learn from true labels.
+        """
+        dataset = self.training_set(unit, protocol)
+        if not (dataset and PROTOCOLS[protocol].others):
+            return None
+        for condition in [unit.condition] if unit.control else [unit.condition, None]:
+            for other in self.teachers((dataset, condition)):
+                if (other.dataset, other.subject) != (unit.dataset, unit.subject):
+                    return dataset, condition
+        return None
+
+    def _protocols_of(self, unit: Unit) -> list[str]:
+        asked = self.config.protocols or [usual_protocol(unit.splits)]
+        if "train" not in unit.splits and not any(PROTOCOLS[name].needs_no_train for name in asked):
+            raise InputError(
+                f'{unit.rows[0].place}: subject "{unit.subject}" has no train row in condition '
+                f'"{unit.condition}". Add its calibration recording, or correct the names.'
+            )
+        protocols = []
+        for name in asked:
+            if self.training_set(unit, name) is None:
+                continue  # such as the data set that the others train on
+            has_others = self.cohort_of(unit, name) is not None
+            sheet = Sheet(unit.splits, unit.sessions, has_others, self.is_shuffled(unit))
+            obstacle = PROTOCOLS[name].obstacle(sheet)
+            if obstacle:
+                warning = Caution("protocol_left_out", f"{name} is left out: {obstacle}")
+                self.warnings.append(unit.names | warning_row(warning, decoders=""))
+            else:
+                protocols.append(name)
+        return protocols
+
+    def _refuse_idle_protocols(self) -> None:
+        """A listed protocol that scores nobody is a slip, unless the sheets just have no test."""
+        used = {name for names in self.protocols.values() for name in names}
+        for name in self.config.protocols or () if self.units else ():
+            if name not in used and not (used and PROTOCOLS[name].uses_saved_model):
+                reason = PROTOCOLS[name].obstacle(Sheet([], [], False, False))
+                raise InputError(
+                    f"{self.path}: the protocol `{name}` can score no subject, as {reason}. Add "
+                    "those, or remove it from `protocols`."
+                )
+
+    def _with_pool(self, method: Method, dataset: str) -> Method:
+        """Give a pooled method that names no saved pool that of its data set."""
+        if method.candidates:
+            candidates = {
+                label: self._with_pool(candidate, dataset)
+                for label, candidate in method.candidates.items()
+            }
+            return replace(method, candidates=candidates, pool=next(iter(candidates.values())).pool)
+        if method.pool or not method.traits.pooled:
+            return method
+        if len({unit.subject for unit in self.teachers((dataset, None))}) < 2:
+            raise InputError(
+                f"`{method.name}` needs other subjects, and the data set `{dataset}` has only one. "
+                "Add subjects, or give a saved pool as `pool` in its settings."
+            )
+        source = dataset, short_hash(method.preprocessing)
+        path = f"{POOLS}/{folder_name(dataset)}.npz"
+        if self.pools.setdefault(path, source) != source:  # another decoder's epochs came first
+            path = f"{POOLS}/{folder_name(dataset)}+{source[1]}.npz"
+            self.pools[path] = source
+        return replace(method, pool=path)
+
+    def _methods_of(self, dataset: str) -> dict[str, Method]:
+        methods = {}
+        for name in self.decoders:
+            method = method_of(self.config, name, dataset, self.path.parent)
+            methods[name] = self._with_pool(method, dataset)
+        variants = [variant for method in methods.values() for variant in method.variants]
+        selection = next((variant.selection for variant in variants if variant.selection), None)
+        if selection:
+            methods[SELECTION] = Method(
+                SELECTION, "", preprocessing=selection.preprocessing, selection=selection
+            )
+        return methods
+
+    @property
+    def selects(self) -> bool:
+        """Whether any decoder uses selected channels."""
+        return any(SELECTION in methods for methods in self.methods.values())

@@ -11,7 +11,44 @@ from p300flow.files.text import keyword
 
 # With three digits after it, the comma may as well part thousands.
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))")
-_REGISTERED = ("decoders", "decisions", "blink_models", "public")
+_REGISTERED = ("protocols", "blink_models", "public")
+_INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]*)")
+_REAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?")
+
+
+class Unquoted(str):
+    """A value that stood in the config without quotes, and so may be a number or a truth value."""
+
+
+def typed(value: Any) -> Any:
+    """Return a value that no schema describes, with its `Unquoted` numbers and truths as such."""
+    if isinstance(value, dict):
+        return {key: typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [typed(item) for item in value]
+    if not isinstance(value, Unquoted):
+        return value
+    if _INTEGER.fullmatch(value):
+        return int(value)
+    if _REAL.fullmatch(value):
+        return float(value)
+    return {"true": True, "false": False}.get(value.lower(), str(value))
+
+
+def unquoted(value: Any) -> Any:
+    """Mark all text in `value` as `Unquoted`. A command line keeps no quotes."""
+    if isinstance(value, Mapping):
+        return {key: unquoted(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [unquoted(item) for item in value]
+    return Unquoted(value) if isinstance(value, str) else value
+
+
+def merged(base: Any, over: Any) -> Any:
+    """Return `base` with the keys of `over`, at every depth."""
+    if not (isinstance(base, Mapping) and isinstance(over, Mapping)):
+        return over
+    return dict(base) | {key: merged(base.get(key), value) for key, value in over.items()}
 
 
 def _options(annotation: Any) -> list[Any]:

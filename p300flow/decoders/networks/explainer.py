@@ -11,10 +11,9 @@ from p300flow.arrays import Array
 from p300flow.decoders.networks.plotnet import PlotNetModel
 from p300flow.decoders.networks.vgg_model import PlotNetworks
 from p300flow.decoders.plots.averages import averages_of, counts_to_score
-from p300flow.decoders.training import with_channels
 from p300flow.errors import InputError, located
 from p300flow.files.parquet import read_header
-from p300flow.recordings.epochs import EPOCHS, Epochs, Features, conform, read_epochs
+from p300flow.recordings.epochs import EPOCHS, Epochs, Features, conform, read_epochs, with_channels
 
 Network = PlotNetworks | PlotNetModel
 

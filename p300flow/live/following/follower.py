@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from p300flow.decoders.scores import Scores
-from p300flow.decoders.training import score_flashes, score_held_out
+from p300flow.decoders.scoring import score_flashes, score_held_out
 from p300flow.errors import InputError, counted
 from p300flow.live.following.characters import LATE_S, Gathered, Gatherer
 from p300flow.live.following.designs import Design

@@ -9,11 +9,12 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.decoders.model import Hyperplane, load_model, read_model_header
 from p300flow.decoders.plots.tensors import read_plots
-from p300flow.decoders.protocols import SELECTION, first_characters
 from p300flow.decoders.scores import read_scores
-from p300flow.decoders.training import with_channels
+from p300flow.evaluation.characters import first_characters
+from p300flow.evaluation.selections import SELECTION
+from p300flow.files.names import folder_name
 from p300flow.paradigm.layout import IDLE
-from p300flow.recordings.epochs import Epochs, Features, read_epochs
+from p300flow.recordings.epochs import Epochs, Features, read_epochs, with_channels
 from p300flow.reporting.colours import Colours, Markers, colours_of, markers_of
 from p300flow.reporting.figures.curves import draw_by_repetitions, draw_calibration, draw_controls
 from p300flow.reporting.figures.gallery import Gallery, store_beside
@@ -26,7 +27,6 @@ from p300flow.reporting.pictures import Picture
 from p300flow.reporting.protocols import Protocols, scored_protocols, tables_under
 from p300flow.reporting.results import Row, Tables, by, curves_to_draw
 from p300flow.reporting.wording import unit_name
-from p300flow.study.study import folder_name
 
 Patterns = dict[str, tuple[Features, Array]]  # by decoder: the axes, and (channels, times)
 
@@ -93,7 +93,7 @@ def _draw_responses(gallery: Gallery, epochs: Epochs, is_calibration: bool) -> N
     if is_calibration:
         draw_responses(gallery, first_characters(epochs, None))
     elif np.any(epochs.schedule.truth != IDLE):
-        draw_responses(gallery, epochs.attended(), "test")
+        draw_responses(gallery, epochs.select(np.flatnonzero(epochs.schedule.truth != IDLE)), "test")
 
 
 def _draw_zones(

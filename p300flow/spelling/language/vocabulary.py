@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
+from p300flow.cautions import Caution
 from p300flow.errors import InputError
 from p300flow.files.text import read_text
 from p300flow.spelling.language.letters import fold_letter, typed_by
@@ -65,10 +66,11 @@ def fit_to_keyboard(texts: Iterable[str], cells: Iterable[str], name: object) ->
     if share >= _NEARLY_ALL:
         return []
     examples = " ".join(symbol for symbol, _ in lacking.most_common(5))
-    return [
+    text = (
         f"{name}: {share:.0%} of its letters and digits can be typed on this keyboard, which lacks "
         f"{examples}, for example. Use text in the keyboard's alphabet"
-    ]
+    )
+    return [Caution("untypeable_text", text)]
 
 
 def _damped(frequencies: list[tuple[str, float]]) -> dict[str, float]:

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from p300flow.cautions import Caution
 from p300flow.decoders.scores import Scores
 from p300flow.spelling.programs.problem import UNSOLVED, Problem
 from p300flow.spelling.programs.search import WIDEST_SEARCH, search
@@ -31,14 +32,16 @@ def calibrate(
 
         record = asdict(solve(problem, solver or "HiGHS", time_limit_s))
     if record["solved_by"] == UNSOLVED:
-        record["warnings"] = [
+        text = (
             f"the solver found no score vector in {time_limit_s:g} s, so evenly spaced scores "
             "are used. Raise `time_limit_s`, or remove `solver`"
-        ]
+        )
+        record["warnings"] = [Caution("unproved_score_vector", text)]
     elif not record["optimal"]:
-        record["warnings"] = [
+        text = (
             f"the score vector is not proved optimal (gap {record['gap']:.3g}). Raise "
             "`time_limit_s`, or remove `solver`"
-        ]
+        )
+        record["warnings"] = [Caution("unproved_score_vector", text)]
     parameters = {name: record.pop(name) for name in ("scores", "threshold")}
     return {"parameters": parameters | {"quartiles": quartiles_of(calibration)}} | record

@@ -250,9 +250,12 @@ def make_typist(
     """
     layout = layout or Layout.from_json(speller.model.training["layout"])
     rule = speller.posterior(layout, idle)
+    stored = speller.fitted["posterior_stop"]
+    typing = stored.get("typing", {})  # the keys of `typing` that the study's config has set
+    if threshold is None and (words or backspace):
+        threshold = typing.get("threshold")
     rule = rule if threshold is None else replace(rule, threshold=threshold)
     seed = speller.model.training["seed"] if seed is None else seed
-    stored = speller.fitted["posterior_stop"]
     own = read_phrases(phrases) if phrases and phrases.exists() and phrases.stat().st_size else []
     language = (
         stored.get("vocabulary", {}) if has_letters(layout) else {},
@@ -265,7 +268,7 @@ def make_typist(
             "and train again."
         )
     if words or backspace:
-        layout = with_keys(layout, Typing().word_keys * words)
+        layout = with_keys(layout, Typing(**typing).word_keys if words else 0)
         models = text_models(*language, stored.get("language", "en"))
         keyboard: Keyboard = PredictiveKeyboard(layout, models)
     else:

@@ -1,5 +1,10 @@
 """The schema of config.yaml as a whole."""
 
+from p300flow.study.tidying import merged
+from functools import cached_property
+from p300flow.evaluation.protocols import PROTOCOLS
+from p300flow.study.settings.checking import suggestion
+from p300flow.study.settings.methods import ConfiguredDecision, ConfiguredDecoder, configured_decisions, configured_decoders, spelt_as_known
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from typing import Any, Self
@@ -25,31 +30,18 @@ from p300flow.study.settings.datasets import Dataset
 from p300flow.study.settings.report import ReportKeys
 
 
-def suggestion(word: str, known: Collection[str]) -> str:
-    """A sentence that offers the nearest of the `known` words, or else all."""
-    nearest = get_close_matches(word.lower(), known, n=1)
-    return f"Did you mean `{nearest[0]}`?" if nearest else f"Choose from: {', '.join(known)}."
-
-
-def _by_name(title: str, registry: Mapping[str, Any]) -> Any:
-    fields: dict[str, Any] = {name: (e.settings, e.settings()) for name, e in registry.items()}
-    return create_model(title, __base__=Settings, **fields)
-
-
-def _registered(names: list[str], registry: Collection[str]) -> list[str]:
-    for name in names:
-        if name not in registry:
-            raise ValueError(f"there is no `{name}`. {suggestion(name, registry)}")
-    return list(dict.fromkeys(names))
-
-
-EachDecoder = _by_name("EachDecoder", DECODERS)
-EachDecision = _by_name("EachDecision", DECISIONS)
+_OURS: dict[str, Collection[str]] = {"decoder": DECODERS, "decision": DECISIONS}
 
 
 class Config(ReportKeys, BlinkKeys, NetworkKeys):
     datasets: dict[str, Dataset] = Field({}, description="Speller data sets by name.")
     decoders: list[str] = Field(["auto"], min_length=1, description="The decoders to fit.")
+    protocols: list[str] | None = Field(
+        None,
+        min_length=1,
+        description=f"How to evaluate: {', '.join(f'`{name}`' for name in PROTOCOLS)}. With "
+        "`null`, `test` for a subject with test rows, and `cv` for any other.",
+    )
     idle: bool = Field(False, description="Type nothing when the person attends to nothing.")
     typing: Typing | None = Field(
         None, description="Simulate typing phrases on each keyboard: `true`, or the keys below."
@@ -88,12 +80,21 @@ class Config(ReportKeys, BlinkKeys, NetworkKeys):
     preprocessing: Preprocessing = Field(
         Preprocessing(), description="Preprocessing keys for all decoders."
     )
-    decoder_settings: EachDecoder = Field(  # type: ignore[valid-type]
-        EachDecoder(), description="Settings by decoder."
+    decoder_settings: dict[str, dict[str, Any]] = Field(
+        {}, description="Settings by decoder, and decoders of your own."
     )
-    decision_settings: EachDecision = Field(  # type: ignore[valid-type]
-        EachDecision(), description="Settings by decision."
+    decision_settings: dict[str, dict[str, Any]] = Field(
+        {}, description="Settings by decision, and decisions of your own."
     )
+
+    @cached_property
+    def all_decoders(self) -> dict[str, ConfiguredDecoder]:
+        """The decoders to fit, by their names in the tables. A sweep gives several."""
+        return configured_decoders(self.decoders, self.decoder_settings)
+
+    @cached_property
+    def all_decisions(self) -> dict[str, ConfiguredDecision]:
+        return configured_decisions(self.decisions, self.decision_settings)
 
     @model_validator(mode="after")
     def _has_data(self) -> Self:
@@ -103,11 +104,16 @@ class Config(ReportKeys, BlinkKeys, NetworkKeys):
 
     @model_validator(mode="after")
     def _needs_no_label(self) -> Self:
+        decoders = self.all_decoders
+        decisions = self.all_decisions
         if self.calibration_characters == 0:
-            needy = [name for name in self.decoders if not DECODERS[name].pooled]
-            needy += [name for name in self.decisions if DECISIONS[name].needs_labels]
-            if any(getattr(self.decoder_settings, name).select_channels for name in self.decoders):
-                needy.append("select_channels")
+            needy = [name for name in decoders if not decoders[name].entry.traits.pooled]
+            needy += [name for name in decisions if decisions[name].entry.needs_labels]
+            for decoder in decoders.values():
+                if decoder.candidates:
+                    needy.append("tune")
+                if decoder.settings.select_channels:
+                    needy.append("select_channels")
             if needy:
                 raise ValueError(
                     f"`calibration_characters: 0` leaves no label for {', '.join(needy)}. Use "
@@ -118,7 +124,8 @@ class Config(ReportKeys, BlinkKeys, NetworkKeys):
     @model_validator(mode="after")
     def _references_are_run(self) -> Self:
         for method in self.reference_methods:
-            for name, run in ((method.decoder, self.decoders), (method.decision, self.decisions)):
+            named = (method.decoder, self.all_decoders), (method.decision, self.all_decisions)
+            for name, run in named:
                 if name not in run:
                     raise ValueError(
                         f"`reference_methods` names `{name}`, which this study does not run. "
@@ -126,16 +133,47 @@ class Config(ReportKeys, BlinkKeys, NetworkKeys):
                     )
         return self
 
+    @model_validator(mode="after")
+    def _trains_on_another_set(self) -> Self:
+        for name, dataset in self.datasets.items():
+            others = [other for other in self.datasets if other != name]
+            if dataset.train_on is not None and dataset.train_on not in others:
+                raise ValueError(
+                    f"`datasets.{name}.train_on` must name another data set of this config. "
+                    + (suggestion(dataset.train_on, others) if others else "Add one.")
+                )
+        return self
+
+    @field_validator("protocols")
+    @classmethod
+    def _known_protocols(cls, names: list[str] | None) -> list[str] | None:
+        for name in names or ():
+            if name not in PROTOCOLS:
+                raise ValueError(f"there is no `{name}`. {suggestion(name, PROTOCOLS)}")
+        return names and list(dict.fromkeys(names))
+
     @field_validator("decoders")
     @classmethod
-    def _known_decoders(cls, names: list[str]) -> list[str]:
-        return _registered(names, DECODERS)
+    def _each_decoder_once(cls, names: list[str]) -> list[str]:
+        return list(dict.fromkeys(spelt_as_known(name, DECODERS) for name in names))
 
     @field_validator("decisions")
     @classmethod
-    def _known_decisions(cls, names: list[str], info: ValidationInfo) -> list[str]:
-        needed = info.data.get("idle") or info.data.get("typing")
-        return _registered(names + ["posterior_stop"] * bool(needed), DECISIONS)
+    def _each_decision_once(cls, names: list[str], info: ValidationInfo) -> list[str]:
+        names = [spelt_as_known(name, DECISIONS) for name in names]
+        if info.data.get("idle") or info.data.get("typing"):
+            names.append("posterior_stop")
+        return list(dict.fromkeys(names))
+
+    @field_validator("decoder_settings", "decision_settings")
+    @classmethod
+    def _known_spellings(cls, given: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        ours = _OURS[str(info.field_name).removesuffix("_settings")]
+        by_name: dict[str, Any] = {}
+        for name, keys in given.items():
+            known = spelt_as_known(name, ours)
+            by_name[known] = merged(by_name.get(known), keys)
+        return by_name
 
     @field_validator("typing", mode="before")
     @classmethod

@@ -74,6 +74,9 @@ class Dataset(Reading):
         None, description="The http(s) address of a folder with the public set's files."
     )
     simulate: Simulation | None = Field(None, description="Simulate recordings, with no sheet.")
+    train_on: str | None = Field(
+        None, description="The data set that the protocol `cross_dataset` trains on."
+    )
     pause_s: NonNegativeFloat | None = Field(
         None,
         description="Between characters, with all steps of a two-step speller. With `null`, the "
