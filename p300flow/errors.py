@@ -1,7 +1,7 @@
 """The one error that users are meant to see."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -29,6 +29,12 @@ def located(place: object) -> Iterator[None]:
 def counted(number: int, noun: str) -> str:
     """Such as "1 character" or "5 characters"."""
     return f"{number} {noun}" + ("" if number == 1 else "es" if noun.endswith("sh") else "s")
+
+
+def some(names: Collection[str], most: int = 3) -> str:
+    """Such as "a, b, c and 2 more"."""
+    listed = ", ".join(sorted(names)[:most])
+    return listed if len(names) <= most else f"{listed} and {len(names) - most} more"
 
 
 def disk_message(error: OSError, place: str) -> str:

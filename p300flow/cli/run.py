@@ -1,25 +1,36 @@
-"""`p300flow run`: the workflow that ships with the package, in the current folder."""
+"""`p300flow run`: Snakemake's own command on the shipped workflow, with flags that suit it."""
 
 import gc
 import io
 import os
+import subprocess
 import sys
-from argparse import ArgumentParser, Namespace
-from contextlib import redirect_stderr
+from argparse import Namespace
+from contextlib import chdir, redirect_stderr
+from pathlib import Path
 
-import psutil
+from snakemake import cli as snakemake_command
 
 from p300flow.errors import InputError
-from p300flow.workflow import SHIPPED, SNAKEFILE
-from p300flow.workflow.runtime.shortcuts import quick_start
+from p300flow.workflow import SHIPPED, SNAKEFILE, lock
+from p300flow.workflow.machine import memory_mb
+from p300flow.workflow.progress import LogHandler
+from p300flow.workflow.resources import group_names
+from p300flow.workflow.source import Source
+from p300flow.workflow.supervision import Supervisor
+
+# With any of these options, Snakemake runs no job.
+_ONLY_ASKING = """dryrun lint dag rulegraph filegraph d3dag summary detailed_summary list_rules
+list_target_rules list_changes list_input_changes list_params_changes list_untracked unlock
+cleanup_metadata report archive containerize print_compilation list_conda_envs delete_all_output
+delete_temp_output conda_create_envs_only conda_cleanup_envs generate_unit_tests"""
+_JOBS_WEIGHED_A_CORE = 4
 
 
 def _profile(name: str) -> str:
     """A user's own profile wins over a shipped one of its name."""
-    from snakemake.cli import get_profile_dir
-
     shipped = SHIPPED / "profiles"
-    if name == "none" or get_profile_dir(name):
+    if name == "none" or snakemake_command.get_profile_dir(name):
         return name
     if not (shipped / name).is_dir():
         names = sorted(path.name for path in shipped.iterdir() if path.name != "default")
@@ -27,73 +38,114 @@ def _profile(name: str) -> str:
     return str(shipped / name)
 
 
-def _parsed(arguments: list[str]) -> tuple[ArgumentParser, Namespace]:
-    from snakemake.cli import parse_args
-
-    found = ["--snakefile", str(SNAKEFILE)]
+def _with_shipped_files(arguments: list[str]) -> list[str]:
+    flags = ["--snakefile", str(SNAKEFILE)]
     for argument in arguments:
-        if found[-1] == "--profile":
+        if flags[-1] == "--profile":
             argument = _profile(argument)
         elif argument.startswith("--profile="):
             argument = "--profile=" + _profile(argument.partition("=")[2])
-        found.append(argument)
+        flags.append(argument)
+    return flags
+
+
+def _options(flags: list[str]) -> Namespace:
+    """Return what the flags and the profiles say together."""
     try:
         with redirect_stderr(io.StringIO()) as said:  # which profiles it uses
-            return parse_args(found)
+            return snakemake_command.parse_args(flags)[1]
     except SystemExit:
         print(*said.getvalue().splitlines()[-1:], file=sys.stderr)  # without 100 lines of usage
         raise
 
 
-def _fit_this_machine(options: Namespace) -> None:
-    from snakemake.utils import available_cpu_count
+def _resources(options: Namespace, **defaults: int) -> list[str]:
+    """A second `--resources` replaces the first, so it repeats what the user has given."""
+    given = {name: getattr(amount, "value", amount) for name, amount in options.resources.items()}
+    return ["--resources", *(f"{name}={amount}" for name, amount in (defaults | given).items())]
 
+
+def _for_this_machine(options: Namespace) -> list[str]:
+    flags = _resources(options, mem_mb=memory_mb(), gpu=1)
     if options.cores is None and options.jobs is None:
-        options.cores = available_cpu_count()
-    for name, amount in {"mem_mb": psutil.virtual_memory().total // 10**6, "gpu": 1}.items():
-        if name not in options.resources:
-            options.resources[name] = amount
-    # Each job would start a timer for the rate limit, and have every waiting job weighed again.
-    # Both make a study's time grow with the square of its size.
-    options.max_jobs_per_timespan = options.max_jobs_per_second = None
-    options.scheduler_subsample = options.scheduler_subsample or 4 * (options.cores or options.jobs)
+        flags += ["--cores", "all"]
+    # Weighing every waiting job at each step would make a study's time grow with its square.
+    if not options.scheduler_subsample:
+        n_cores = options.cores or options.jobs or os.cpu_count() or 1
+        flags += ["--scheduler-subsample", str(_JOBS_WEIGHED_A_CORE * n_cores)]
+    return flags
 
 
-def _show_progress(options: Namespace) -> None:
-    from snakemake.settings.types import Quietness
-    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+def _for_a_cluster(options: Namespace, folder: Path) -> list[str]:
+    """Have the short jobs of each subject wait in the queue once, and then take turns."""
+    flags = _resources(options, turn=1)
+    scopes = {"turn": "local", **(options.set_resource_scopes or {})}
+    flags += ["--set-resource-scopes", *(f"{name}={scope}" for name, scope in scopes.items())]
+    if options.group_components:
+        return flags
+    files = [Path(path).absolute() for path in options.configfile or ()]
+    overrides = snakemake_command.parse_config(options.config)
+    with chdir(folder):
+        study = Source.of_command(files, overrides, options.replace_workflow_config).study()
+        sizes = [f"{name}={sys.maxsize}" for name in group_names(study)]
+    return [*flags, "--group-components", *sizes]
 
-    from p300flow.workflow.runtime import progress
 
-    LoggerPluginRegistry().register_plugin("snakemake_logger_plugin_p300flow", progress)
-    options.logger = ["p300flow"]
-    if options.dryrun:  # Snakemake then stops short of walking through every job
-        options.quiet = {Quietness.RULES, Quietness.PROGRESS}
+def _clear_killed_run(flags: list[str], folder: Path) -> None:
+    """Refuse if another run is alive here. Remove Snakemake's lock if a killed run has left it."""
+    with chdir(folder):
+        for needed in (Path(".snakemake"), Path("results")):
+            if not os.access(needed if needed.exists() else os.curdir, os.W_OK):
+                raise InputError(
+                    f"{needed.absolute()}: it cannot be written to. Check the permissions of the "
+                    "path, or work in a copy that you may write to."
+                )
+        is_locked = lock.is_locked_by_dead_run()
+    if is_locked:
+        command = [sys.executable, "-m", "snakemake", *flags, "--unlock"]
+        if subprocess.run(command, capture_output=True).returncode:
+            return  # the run itself will say what is wrong
+    with chdir(folder):
+        lock.end_dead_runs()
+
+
+def _snakemake(flags: list[str]) -> int:
+    sys.argv = ["snakemake", *flags]
+    try:
+        snakemake_command.main()
+    except SystemExit as end:
+        return 1 if end.code else 0
+    finally:
+        gc.freeze()  # or Python would search all its objects once more before it ends
+    return 0
 
 
 def main(arguments: list[str]) -> int:
+    """Run Snakemake with these arguments, and return its exit status."""
     gc.set_threshold(200_000)  # a large plan is millions of objects, and all are in use
-    with quick_start():
-        parser, options = _parsed(arguments)
-    from snakemake.cli import args_to_api
-    from snakemake.exceptions import WorkflowError
+    flags = _with_shipped_files(arguments)
+    options = _options(flags)
+    folder = Path(options.directory or os.curdir)
+    runs_jobs = not any(getattr(options, name, None) for name in _ONLY_ASKING.split())
+    if runs_jobs and folder.is_dir() and not options.nolock:
+        _clear_killed_run(flags, folder)
 
-    from p300flow.workflow.runtime import insides, outcome
-
-    # On a cluster, --cores would hold each job to the size of the machine that submits it.
+    if arguments.count("--verbose") == 1:  # Snakemake's debugging takes a second one
+        flags.remove("--verbose")
+    end = flags.index("--") if "--" in flags else len(flags)
     if options.executor in (None, "local"):
-        _fit_this_machine(options)
-    plain = bool(insides.lacking())
-    asks_for_snakemakes = options.verbose or options.logger or options.quiet is not None
-    if not (asks_for_snakemakes or options.debug_dag or (plain and options.dryrun)):
-        _show_progress(options)
-    options.verbose &= arguments.count("--verbose") != 1  # its debugging takes a second one
-    mark = (options.directory or os.curdir) / outcome.INCOMPLETE
-    if plain and mark.exists():  # by itself, Snakemake may pass over the job that failed
-        options.forceall = True
-    try:
-        return 0 if args_to_api(options, parser) else 1
-    except WorkflowError as error:  # an executor lacks a setting
-        raise InputError(str(error)) from None
-    finally:
-        gc.freeze()  # or Python would search them all once more before it ends
+        flags[end:end] = _for_this_machine(options)
+    else:
+        flags[end:end] = _for_a_cluster(options, folder)
+    if not (options.verbose or options.logger or options.quiet is not None or options.debug_dag):
+        flags[end:end] = ["--logger", "p300flow"]
+
+    Supervisor.is_quiet = True
+    status = _snakemake(flags)
+    supervisor = Supervisor.latest
+    if supervisor and runs_jobs and status == 0 and supervisor.closing is None:
+        with chdir(supervisor.folder):  # with nothing to do, Snakemake has called no hook
+            supervisor.succeed()
+    if supervisor:
+        LogHandler.conclude(supervisor.closing or [], supervisor.ledger.reasons)
+    return status

@@ -46,7 +46,8 @@ def _plain(node: yaml.Node, path: Path, seen: Iterator[int]) -> Any:
     return mapping.pop(_MERGE) | mapping if isinstance(mapping.get(_MERGE), dict) else mapping
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
+def read_yaml(path: Path) -> dict[str, Any]:
+    """Return the keys of a config file, with every value as text."""
     try:
         text = unfenced(read_text(path, CONFIG_BYTES)).replace("\u00a0", " ")  # as pasted
         node = yaml.compose(text, yaml.BaseLoader)
@@ -72,6 +73,6 @@ def checked_config(content: Mapping[str, Any], place: object) -> Config:
 def load_config(paths: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Config:
     """The checked config of YAML files. Later `paths`, and then `overrides`, win key by key."""
     content: dict[str, Any] = {}
-    for layer in [*map(_read_yaml, paths), overrides or {}]:
+    for layer in [*map(read_yaml, paths), overrides or {}]:
         content = merged(content, tidied(layer, Config))
     return checked_config(content, paths[-1] if paths else "config")

@@ -4,6 +4,7 @@ Each run and job keeps a file that names its process, and renews the file's date
 locks, that works on every network disk. A job ends itself once its run's file is gone.
 """
 
+import atexit
 import json
 import os
 import socket
@@ -12,7 +13,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import psutil
@@ -22,6 +23,7 @@ from p300flow.files.storage import write_text
 
 RUN_VARIABLE = "P300FLOW_RUN"
 PROCESSES = Path(".snakemake/p300flow/processes")
+_SNAKEMAKES_LOCKS = Path(".snakemake/locks")
 _BEAT_S = 2.0
 _SILENCE_S = 15.0  # after which a process on another machine counts as dead
 
@@ -75,57 +77,106 @@ def _living_owner(path: Path, date: int | None, deadline: float) -> str | None:
         return None
     except psutil.AccessDenied:
         pass
-    while (latest := _date(path)) == date and time.monotonic() < deadline:
+    while _date(path) == date and time.monotonic() < deadline:
         time.sleep(_BEAT_S / 10)
-    return None if latest in (date, None) else name
+    return None if _date(path) in (date, None) else name
 
 
 def _living(paths: list[Path]) -> str | None:
-    """One of these files' processes that is alive. If there is none, the files go."""
-    dates, deadline = list(map(_date, paths)), time.monotonic() + _SILENCE_S
+    """Return one of these files' processes that is alive, if there is any."""
+    dates = list(map(_date, paths))
+    deadline = time.monotonic() + _SILENCE_S
     for path, date in zip(paths, dates, strict=True):
-        if owner := _living_owner(path, date, deadline):
+        owner = _living_owner(path, date, deadline)
+        if owner:
             return owner
-    for path in paths:
-        path.unlink(missing_ok=True)
     return None
 
 
-def _outlast_jobs() -> None:
+@cache
+def _dead_runs(folder: Path, own_name: str = "") -> list[Path]:
+    """Return the files of other runs, or raise an InputError if one of those is alive."""
+    paths = [path for path in (folder / PROCESSES).glob("[!.]*.run") if path.stem != own_name]
+    owner = _living(paths)
+    if owner:
+        raise InputError(f"{folder}: another run is in progress here ({owner}). Wait for it, or end it.")
+    return paths
+
+
+def _other_snakemake() -> int | None:
+    """Return the id of another Snakemake process of this machine that works in this folder."""
+    ours = {process.pid for process in (psutil.Process(), *psutil.Process().parents())}
+    for process in psutil.process_iter(["cwd", "cmdline"]):
+        command = [os.path.basename(word) for word in process.info["cmdline"] or ()]
+        is_here = process.info["cwd"] == os.getcwd()
+        is_job = "--target-jobs" in command  # of the dead run; it ends with that run's file
+        if is_here and "snakemake" in command[:3] and not is_job and process.pid not in ours:
+            return process.pid
+    return None
+
+
+def is_locked_by_dead_run() -> bool:
+    """Whether a killed run has left Snakemake's lock. It refuses if that may be another's."""
+    if not (_dead_runs(Path.cwd()) and any(_SNAKEMAKES_LOCKS.glob("*"))):
+        return False
+    other = _other_snakemake()
+    if other:
+        raise InputError(
+            f"{Path.cwd()}: a killed run has left its lock, and another Snakemake is at work here "
+            f"(process {other}). Wait for that one, and run again."
+        )
+    return True
+
+
+def end_dead_runs(own_name: str = "") -> None:
+    """Remove the files of runs that have died, and wait until their jobs have noticed."""
+    for path in _dead_runs(Path.cwd(), own_name):
+        path.unlink(missing_ok=True)
     deadline = time.monotonic() + 2 * _SILENCE_S
-    while owner := _living(list(PROCESSES.glob("*.job"))):
+    while True:
+        jobs = list(PROCESSES.glob("[!.]*.job"))
+        owner = _living(jobs)
+        if not owner:
+            break
         if time.monotonic() > deadline:
             raise InputError(f"a job of an earlier run is alive ({owner}). End it, and run again.")
         time.sleep(_BEAT_S / 10)
+    for path in jobs:
+        path.unlink(missing_ok=True)
 
 
-@contextmanager
-def sole_run() -> Iterator[None]:
+def name_run(is_locked: bool) -> None:
+    """Choose the name by which jobs will find this run. Without a lock it has none."""
+    os.environ[RUN_VARIABLE] = os.urandom(8).hex() if is_locked else ""
+
+
+def _end_run(ended: threading.Event, run: Path) -> None:
+    ended.set()
+    for path in run.parent.glob(f"{run.stem}.*"):
+        with suppress(OSError):
+            path.unlink()
+
+
+def begin_run() -> None:
     """Refuse if another run is alive. Of two that start at once, at least one sees the other."""
-    name = os.urandom(8).hex()
-    own = PROCESSES / f"{name}.run"
-    ended = _announce(own, own)
-    try:
-        if owner := _living([path for path in PROCESSES.glob("[!.]*.run") if path != own]):
-            raise InputError(
-                f"{Path.cwd()}: another run is in progress here ({owner}). Wait for it, or end it."
-            )
-        _outlast_jobs()
-        os.environ[RUN_VARIABLE] = name
-        yield
-    finally:
-        ended.set()
-        os.environ.pop(RUN_VARIABLE, None)
-        for path in PROCESSES.glob(f"{name}.*"):
-            with suppress(OSError):
-                path.unlink()
+    name = os.environ.get(RUN_VARIABLE)
+    if name:
+        run = PROCESSES / f"{name}.run"
+        end = partial(_end_run, _announce(run, run), run.absolute())
+        try:
+            end_dead_runs(name)
+        except InputError:
+            end()
+            raise
+        atexit.register(end)
 
 
 @cache
 def join_run() -> None:
     """Tie this process to the run that started it."""
-    if name := os.environ.get(RUN_VARIABLE):
+    name = os.environ.get(RUN_VARIABLE)
+    if name:
         run = PROCESSES / f"{name}.run"
         _announce(PROCESSES / f"{name}.{os.urandom(8).hex()}.job", run)
         if _date(run) is None:  # it waited in a queue
-            sys.exit(1)
+            os._exit(1)

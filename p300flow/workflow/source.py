@@ -1,12 +1,13 @@
 """Where a study's config comes from: its folder, the command line, or a lab's own Snakefile."""
 
+from functools import reduce
+from p300flow.study.config import read_yaml
+from p300flow.study.tidying import merged, unquoted
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import yaml
 
 from p300flow.errors import InputError
 from p300flow.study.study import Study
@@ -27,21 +28,24 @@ class Source:
     home: Path  # the config file that paths are relative to
 
     @classmethod
-    def of_command(cls, settings: Any, given: Mapping[str, Any]) -> "Source":
+    def of_command(
+        cls, files: Sequence[Path], overrides: Mapping[str, Any], replaces: bool = False
+    ) -> "Source":
         """As in any workflow, `--configfile` and then `--config` are merged into config.yaml.
 
         Args:
-            settings: Snakemake's ConfigSettings.
-            given: all that those two flags hold, merged.
+            files, overrides, replaces: What those two and `--replace-workflow-config` give.
         """
-        paths = [Path(os.path.relpath(path)) for path in settings.configfiles]
-        sets = _data_sets(given)
-        merges = _CONFIG.exists() and not (settings.replace_workflow_config or _CONFIG in paths)
+        paths = [Path(os.path.relpath(path)) for path in files]
+        overrides = unquoted(overrides)
+        sets = _data_sets(reduce(merged, [*map(read_yaml, paths), overrides]))
+        merges = _CONFIG.exists() and not (replaces or _CONFIG in paths)
         if merges and Path.cwd().samefile(SHIPPED):  # a user's study inherits nothing of the demo
-            merges = sets.keys() <= _data_sets(yaml.safe_load(_CONFIG.read_bytes())).keys()
-        if not (paths and (not merges or any("recordings" in str(own) for own in sets.values()))):
-            return cls([_CONFIG, *paths], settings.config, _CONFIG)
-        return cls([_CONFIG] * merges + paths, settings.config, paths[-1])
+            merges = sets.keys() <= _data_sets(read_yaml(_CONFIG)).keys()
+        if paths and not merges:
+            return cls(paths, overrides, paths[-1])
+        has_sheet = any(isinstance(keys, Mapping) and "recordings" in keys for keys in sets.values())
+        return cls([_CONFIG, *paths], overrides, paths[-1] if paths and has_sheet else _CONFIG)
 
     @classmethod
     def of_module(cls, given: Mapping[str, Any], prefix: str) -> "Source":

@@ -1,23 +1,26 @@
 """A logger plugin for Snakemake: a display on a terminal, and a few plain lines in a log."""
 
 import logging
+import os
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from time import monotonic
-from typing import Any
+from typing import Any, ClassVar
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
-from p300flow.errors import counted
-from p300flow.workflow.runtime.job import causes, has_said_why
+from p300flow.errors import counted, some
+from p300flow.workflow.receipts import job_key
+from p300flow.workflow.running import causes, has_said_why
 
 # By the beginnings of the rules' names. Any other rule is a stage by itself.
 _STAGES = {
     "recordings": ("download", "unpack", "simulate", "epoch", "check"),
     "channels": ("select_",),
     "networks": ("plots", "test_plots", "pngs", "train_network", "explain"),
-    "decoders": ("fit", "score", "cross_validate", "out_of_fold", "pool", "calibration_curve"),
+    "decoders": ("fit", "score", "cross_validate", "out_of_fold", "pool", "cohort", "calibration_"),
     "decisions": ("calibrate", "solve_", "export_program", "decide"),
     "blinks": ("blink_",),
     "tables": ("tables",),
@@ -33,6 +36,7 @@ _CHATTER = (
     "At least one job did not",
 )
 _NEWS = ("Nothing to be done", "Creating conda", "Will exit after", "Terminating", "Trying to rest")
+_NEWER = "newer or other inputs"
 _LINES_IN_A_LOG = 3
 _LONGEST_SILENCE_S = 600
 
@@ -83,13 +87,57 @@ class Tally:
         return waiting * (now - self.began) / spent
 
 
+def _why(job: Mapping[str, Any], reasons: Mapping[str, str]) -> str:
+    if not all(map(os.path.exists, job["output"])):
+        return "not made yet"
+    key = job_key("", job["rule_name"], job["wildcards"])
+    return reasons.get(key, "forced" if "Forced" in str(job["reason"]) else _NEWER)
+
+
+def _foretold(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Return the lines of a dry run: one for each reason, with its subjects, models and rules."""
+    groups = defaultdict(list)
+    for job in jobs:
+        groups[job["why"]].append(job)
+    lines = [f"A run would do {counted(len(jobs), 'job')}:"]
+    for why, group in sorted(groups.items(), key=lambda item: item[0] == _NEWER):
+        for kind in ("subject", "decoder", "model"):
+            names = {job["wildcards"][kind] for job in group if kind in job["wildcards"]}
+            if names:
+                why += f"; {kind}{'s' if len(names) > 1 else ''} {some(names)}"
+        rules = Counter(job["rule_name"] for job in group)
+        lines += [f"  {why}:", "    " + ", ".join(f"{r} ({n})" for r, n in sorted(rules.items()))]
+    if any(job["rule_name"] == "plots" for job in jobs):
+        lines.append("Networks of single channels are counted once their plots are drawn.")
+    return [*lines, "Nothing was run. `p300flow run --dry-run --verbose` lists each job."]
+
+
 class LogHandler(LogHandlerBase):
     """Snakemake's own log file still gets every message."""
 
     writes_to_stream = has_filter = has_formatter = True
     writes_to_file = needs_rulegraph = False
+    _latest: ClassVar["LogHandler | None"] = None
+
+    @classmethod
+    def conclude(cls, closing: Sequence[str], reasons: Mapping[str, str]) -> None:
+        """End the display, and print a run's last lines, or what a dry run would do.
+
+        Args:
+            reasons: Why jobs are due, by their `job_key`.
+        """
+        handler = cls._latest
+        if handler:
+            handler.close()
+            closing = [line for line in closing if line not in handler._shown]
+            if handler._foreseen:
+                closing = _foretold([job | {"why": _why(job, reasons)} for job in handler._foreseen])
+        if closing:
+            print(*closing, sep="\n", flush=True)
 
     def __post_init__(self) -> None:
+        LogHandler._latest = self
+        self._foreseen: list[dict[str, Any]] = []
         self._tally: Tally | None = None
         self._bars: Any = None
         self._shown: set[str] = set()
@@ -118,7 +166,8 @@ class LogHandler(LogHandlerBase):
 
     def _advance(self, tally: Tally, now: float) -> None:
         done, total = tally.done.total(), tally.jobs.total()
-        note = f"about {_duration(left)} left" if (left := tally.seconds_left(now)) else ""
+        left = tally.seconds_left(now)
+        note = f"about {_duration(left)} left" if left else ""
         if self._bars:
             self._bars.update(self._rows["in all"], completed=done, total=total, note=note)
             for stage, (own, out_of) in tally.stages().items():
@@ -145,12 +194,11 @@ class LogHandler(LogHandlerBase):
     def _show(self, record: logging.LogRecord) -> None:
         fields, text, now = record.__dict__, str(record.msg), monotonic()
         event = str(fields.get("event") or "")
-        if fields.get("closing"):
-            self.close()
-            lines = [line for line in text.split("\n") if line not in self._shown]
-            print(*lines, sep="\n", flush=True)
-        elif event == "workflow_started":
+        if event == "workflow_started":
             self._executing = True
+        elif event == "job_info" and self.common_settings.dryrun:
+            if fields["output"]:
+                self._foreseen.append(fields)
         elif event == "run_info" and not (self._tally or self.common_settings.dryrun):
             self._begin(fields["stats"], now)
         elif event == "job_info" and self._tally:

@@ -1,1 +1,0 @@
-"""The inputs, settings and resources of each job."""

@@ -1,0 +1,128 @@
+"""A recipe is a rule's settings and code. A job is due unless its receipt shows the same."""
+
+import json
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from snakemake.io import ancient
+
+from p300flow.workflow.fingerprints import script_stamp
+from p300flow.workflow.receipts import Receipt, dated_file, digest, job_key
+
+Wildcards = Any
+# An input of every job. It is renewed in each run, and so is newer than any output.
+_NOW = Path(".snakemake/p300flow/now")
+NOT_MADE = "not made yet"
+
+
+@dataclass
+class Ledger:
+    """The jobs that one workflow has planned, checked against their receipts.
+
+    Attributes:
+        prefix: That of a module, with its slash.
+        follows_recipes: False if `--rerun-triggers` leaves out `params`.
+        accepts_all: True under `--touch`.
+        planned: The digest of the settings, and the code, of each job by its key.
+        reasons: Why each job that is due is so, by its recipe's name and its wildcards.
+    """
+
+    prefix: str = ""
+    follows_recipes: bool = True
+    accepts_all: bool = False
+    planned: dict[str, tuple[str, str]] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def now(self) -> str:
+        with suppress(OSError):  # a dry run may look at a study that it cannot write to
+            _NOW.parent.mkdir(parents=True, exist_ok=True)
+            _NOW.write_text(os.urandom(8).hex())  # Snakemake ignores a new date on the same content
+        return str(_NOW.absolute() if self.prefix else _NOW)
+
+    def _why_due(self, key: str, receipt: Receipt | None) -> str | None:
+        settings, code = self.planned[key]
+        if receipt is None:
+            return "no record of how they were made"
+        if not receipt.has_outputs:
+            return NOT_MADE
+        if self.follows_recipes and receipt.settings != settings:
+            return "changed settings or recordings"
+        if self.follows_recipes and receipt.code != code:
+            return "changed code or libraries"
+        return "a table was edited" if receipt.has_edited_table else None
+
+    def is_due(self, key: str, settings: str, code: str) -> bool:
+        """Plan a job, and say whether its receipt fails to vouch for its outputs."""
+        self.planned[key] = settings, code
+        receipt = Receipt.read(key)
+        if self.accepts_all or (receipt and receipt.is_accepted):
+            receipt = receipt or Receipt(key, settings, code)
+            receipt.settings, receipt.code = settings, code
+            receipt.finish()
+        reason = self._why_due(key, receipt)
+        if reason:
+            self.reasons[key] = reason
+        return bool(reason)
+
+    def current(self) -> tuple[set[str], bool]:
+        """Return the outputs that are now up to date, and whether all planned ones are."""
+        receipts = [Receipt.read(key) for key in self.planned]
+        sound = [one for one in receipts if one and not self._why_due(one.key, one)]
+        makers = {path: receipt for receipt in sound for path in receipt.outputs}
+
+        @cache
+        def is_current(path: str) -> bool:
+            if path not in makers:
+                return False
+            made = [source for source in makers[path].inputs if source.startswith("results/")]
+            dates = [os.path.getmtime(dated_file(source)) for source in filter(is_current, made)]
+            is_newest = max(dates, default=0) <= os.path.getmtime(dated_file(path))
+            return len(dates) == len(made) and is_newest
+
+        current = set(filter(is_current, makers))
+        return current, len(sound) == len(receipts) and len(current) == len(makers)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Gives a rule its `due` input, and its `settings` and `code` params.
+
+    Attributes:
+        script: The name of the rule's script, without its ending.
+        of: From a job's wildcards to what the next two take, such as its unit.
+        settings_of: Returns all that the job's result depends on beside its inputs.
+        stamps_of: Returns the stamps of the code that the script reaches only by name.
+        rule: The rule's name, where several rules have the same script and wildcards.
+    """
+
+    ledger: Ledger
+    script: str
+    of: Callable[[Wildcards], Any] = lambda wildcards: wildcards
+    settings_of: Callable[[Any], dict[str, Any]] = lambda subject: {}
+    stamps_of: Callable[[Any], Iterable[str]] = lambda subject: ()
+    rule: str | None = None
+    _known: dict[tuple[str, ...], dict[str, Any]] = field(default_factory=dict)
+
+    def settings(self, wildcards: Wildcards) -> dict[str, Any]:
+        """Return the job's settings as plain JSON, which Snakemake tracks."""
+        key = tuple(wildcards)
+        if key not in self._known:
+            self._known[key] = json.loads(json.dumps(self.settings_of(self.of(wildcards))))
+        return self._known[key]
+
+    def code(self, wildcards: Wildcards) -> str:
+        """Return its name, and a fingerprint of all code and versions that the job depends on."""
+        stamps = {script_stamp(self.script), *self.stamps_of(self.of(wildcards))}
+        return f"{self.rule or self.script} {digest(sorted(stamps))}"
+
+    def due(self, wildcards: Wildcards) -> str:
+        """Return an input that makes Snakemake redo the job, unless its receipt vouches for it."""
+        key = job_key(self.ledger.prefix, self.rule or self.script, dict(wildcards.items()))
+        is_due = self.ledger.is_due(key, digest(self.settings(wildcards)), self.code(wildcards))
+        return self.ledger.now if is_due else ancient(self.ledger.now)

@@ -1,0 +1,95 @@
+"""What a job asks a scheduler for: memory, time, a GPU and company."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from p300flow.study.blinks import blink_units
+from p300flow.study.decoding import Decoding
+from p300flow.study.study import Study
+from p300flow.workflow.fingerprints import users_packages
+
+Wildcards = Any
+Amount = Callable[..., int]
+_NETWORK_LIBRARIES = {"keras", "tensorflow", "torch", "jax", "braindecode", "skorch"}
+_NETWORK_LIBRARY_MB = 2000
+
+
+def size_mb(input: Iterable[str]) -> float:
+    """In a dry run, and when a group is submitted, some inputs do not exist yet."""
+    return sum(map(os.path.getsize, filter(os.path.exists, input))) / 1e6
+
+
+def scaled(base: float, for_each_mb: float) -> Amount:
+    """Return a resource that follows the size of the job's input, and doubles on each retry."""
+
+    def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:
+        return math.ceil(2 ** (attempt - 1) * (base + for_each_mb * size_mb(input)))
+
+    return amount
+
+
+def group(stage: str) -> Callable[[Wildcards], str]:
+    """Return the group of a unit's short jobs, which a cluster gets in one submission."""
+    return lambda wildcards: f"{stage}-{wildcards.dataset}-{wildcards.subject}-{wildcards.condition}"
+
+
+def group_names(study: Study) -> list[str]:
+    """Return the names of all groups that a study may have."""
+    blinks = [unit.folder for unit in blink_units(study.config.blinks, study.path.parent)]
+    stages = {"read": study.units, "decode": study.units, "windows": blinks}
+    return [
+        "-".join([stage, *folder.split("/")[-3:]])
+        for stage, folders in stages.items()
+        for folder in folders
+    ]
+
+
+@dataclass(frozen=True)
+class DecoderNeeds:
+    """The resources of the jobs that fit and score, which depend on their decoder."""
+
+    decoding: Callable[[Wildcards], Decoding]
+
+    def _is_users(self, wildcards: Wildcards) -> bool:
+        return "estimator" in self.decoding(wildcards).method.arguments
+
+    def _is_network(self, wildcards: Wildcards) -> bool:
+        method = self.decoding(wildcards).method
+        if self._is_users(wildcards):
+            packages = users_packages(method.arguments["estimator"], method.arguments["folder"])
+            return not _NETWORK_LIBRARIES.isdisjoint(packages)
+        return method.traits.network
+
+    def _is_slow(self, wildcards: Wildcards) -> bool:
+        traits = self.decoding(wildcards).method.traits
+        return traits.network or traits.averages or self._is_users(wildcards)
+
+    def group(self, wildcards: Wildcards) -> str | None:
+        """A group is redone if one of its jobs fails, so a user's code stays outside it too."""
+        return None if self._is_slow(wildcards) else group("decode")(wildcards)
+
+    def memory(self, base: float, for_each_mb: float) -> Amount:
+        def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:
+            extra = _NETWORK_LIBRARY_MB if self._is_network(wildcards) else 0
+            return scaled(base + extra, for_each_mb)(wildcards, input, attempt)
+
+        return amount
+
+    def minutes(self, base: float, for_each_mb: float) -> Amount:
+        """The figures are those of a linear decoder, whose jobs' times add up in a group."""
+
+        def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:
+            method = self.decoding(wildcards).method
+            n_fits = 1 + len(method.candidates) * (method.tuning_folds or 0)
+            slowness = 10 if self._is_slow(wildcards) else 1
+            if method.traits.network and method.traits.averages:
+                slowness = 100  # a fold has a network for each channel
+            return slowness * scaled(base, n_fits * for_each_mb)(wildcards, input, attempt)
+
+        return amount
+
+    def gpus(self, wildcards: Wildcards) -> int:
+        return self.decoding(wildcards).study.config.gpus if self._is_network(wildcards) else 0

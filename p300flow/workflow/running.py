@@ -1,0 +1,128 @@
+"""Run one job's script, with its log, its receipt, and a plain message if it fails."""
+
+import hashlib
+import logging
+import os
+import runpy
+import signal
+import sys
+import warnings
+from contextlib import chdir, suppress
+from pathlib import Path
+from typing import Any
+
+from p300flow.errors import InputError, disk_message
+from p300flow.files.storage import write_text
+from p300flow.workflow.jobs import Job
+from p300flow.workflow.lock import join_run
+from p300flow.workflow.receipts import Receipt
+
+STUDY_VARIABLE = "P300FLOW_STUDY"  # set by a run that shows its jobs' messages
+FAILURES = Path(".snakemake/p300flow/failures")
+
+logger = logging.getLogger("p300flow")
+
+
+def _message_file(log: str) -> Path:
+    return FAILURES / hashlib.sha256(log.encode()).hexdigest()[:16]
+
+
+def leave_message(log: str, message: str) -> None:
+    """Keep a job's message for its run, which shows each message once."""
+    if STUDY_VARIABLE not in os.environ:
+        print(f"Error: {message}", file=sys.stderr, flush=True)
+        return
+    try:
+        write_text(_message_file(log), message)
+    except OSError:
+        print(f"Error: {message}", file=sys.stderr, flush=True)
+        with suppress(OSError):
+            _message_file(log).touch()  # an empty file, for "it was shown", may still fit
+
+
+def causes() -> list[str]:
+    """Return why jobs of this run have failed so far, each cause once."""
+    messages = set()
+    for path in FAILURES.glob("[!.]*"):
+        with suppress(FileNotFoundError):  # a retry has taken it back
+            messages.add(path.read_text(encoding="utf-8"))
+    return [f"Error: {message}" for message in sorted(messages) if message]
+
+
+def has_said_why(log: str) -> bool:
+    return _message_file(log).exists()
+
+
+def report_signal(log: str, number: int) -> None:
+    """Leave the message of a job whose worker was ended by a signal."""
+    if number == signal.SIGINT:
+        leave_message(log, "the run was interrupted.")
+    elif number == signal.SIGKILL:
+        leave_message(log, f"{log}: the job was killed, most likely for lack of memory. Give it more.")
+    else:
+        leave_message(log, f"{log}: the job crashed ({signal.strsignal(number)}).")
+
+
+def _open_log(log: str) -> None:
+    logging.raiseExceptions = False  # a full disk must not bury its own message
+    logging.basicConfig(
+        filename=log, filemode="w", encoding="utf-8", format="%(message)s", force=True
+    )
+    logging.captureWarnings(False)  # a worker has undone the last job's capture
+    logging.captureWarnings(True)
+    logger.setLevel(logging.INFO)
+
+
+def _inside(prefix: str, paths: Any) -> Any:
+    """Return a path, or each of a list or dict of paths, as seen from a module's prefix."""
+    if isinstance(paths, dict):
+        return {name: _inside(prefix, path) for name, path in paths.items()}
+    if isinstance(paths, list):
+        return [_inside(prefix, path) for path in paths]
+    return paths.removeprefix(prefix) if paths.startswith(prefix) else os.path.abspath(paths)
+
+
+def _run_script(request: dict[str, Any]) -> None:
+    prefix = request["prefix"]
+    job = Job(
+        input=_inside(prefix, request["input"]),
+        output=_inside(prefix, request["output"]),
+        settings=request["settings"] | request["untracked"],
+        threads=request["threads"],
+    )
+    if request["gpu"]:
+        os.environ.setdefault("CUDA_VISIBLE_DEVICES", "0")  # a scheduler names its own
+    join_run()
+    _message_file(request["log"]).unlink(missing_ok=True)  # of an earlier attempt
+    receipt = Receipt.begun(request)
+    _open_log(request["log"])
+    logger.info("%s, threads: %d", request["rule"], job.threads)
+    # Settings name results too, and know nothing of a module's prefix. So the job works inside it.
+    with chdir(prefix or "."), warnings.catch_warnings():
+        runpy.run_path(request["script"], {"snakemake": job}, "__main__")
+    receipt.finish()
+    logger.info("Wrote %s", ", ".join(receipt.outputs))
+
+
+def run(request: dict[str, Any]) -> int:
+    """Do the job that `jobs.start` has described, and return its exit status."""
+    os.chdir(request["folder"])
+    os.environ.update(request["environment"])
+    log = request["log"]
+    try:
+        _run_script(request)
+    except InputError as error:
+        message = str(error)
+    except OSError as error:
+        message = disk_message(error, log)
+    except MemoryError:
+        message = f"{log}: the job ran out of memory. Give it more, or use fewer channels."
+    except Exception as error:
+        logger.exception("Unexpected fault")
+        message = f"{log}: an unexpected fault ({error!r}). Please report it with that log."
+    else:
+        return 0
+    leave_message(log, message)
+    if logging.root.handlers:
+        logger.error(message)
+    return 1

@@ -1,1 +1,0 @@
-"""How jobs are run and watched."""

@@ -1,1 +1,0 @@
-"""The work of each rule, from files to files."""
