@@ -19,6 +19,10 @@ from p300flow.decoders.model import Hyperplane, Model
 from p300flow.errors import InputError
 from p300flow.recordings.epochs import Epochs
 
+# Beyond this, moments take more memory than their epochs. Folds then share none, and only a
+# decoder that needs the moments of all features forms them.
+MOST_MOMENT_FEATURES = 1700
+
 
 class Decoder(ABC):
     """Its constructor takes the settings of its entry."""
@@ -84,7 +88,7 @@ class TrainingSet:
         epochs: (flashes, channels, times), as they were given.
         targets: (flashes,) of bool.
         groups: (flashes,), as for `LinearDecoder.fit`.
-        raw: The moments of `epochs`, if the decoder `takes_moments`.
+        raw: The moments of `epochs`, if the decoder `takes_moments` and they are small enough.
     """
 
     epochs: Array
@@ -125,6 +129,14 @@ class TrainingSet:
         mean, scale = (np.repeat(own, self.epochs.shape[2]) for own in self.scaling)
         return self.raw.standardised(mean, scale)
 
+    @property
+    def midpoint(self) -> Array:
+        """(features,), halfway between the class means. It forms no scatter matrix."""
+        if self.raw is not None:
+            return self.moments.midpoint
+        means = [side @ self.features / side.sum() for side in (self.targets, ~self.targets)]
+        return np.asarray(np.mean(means, axis=0))
+
 
 class LinearDecoder(FlashDecoder):
     """Each channel is standardised on the training epochs, so no setting depends on the unit.
@@ -139,7 +151,7 @@ class LinearDecoder(FlashDecoder):
 
     def _fit(self, X: ArrayLike, y: ArrayLike, groups: Any, raw: Moments | None = None) -> Self:
         epochs, targets = self._prepare(X, y)
-        if raw is None and self.takes_moments:
+        if raw is None and self.takes_moments and epochs[0].size <= MOST_MOMENT_FEATURES:
             raw = Moments.of(epochs.reshape(len(epochs), -1), targets)
         training = TrainingSet(epochs, targets, None if groups is None else np.asarray(groups), raw)
         weights, bias = self._solve(training)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from p300flow.decoders.decoder import MOST_MOMENT_FEATURES
 from p300flow.decoders.discriminants import Moments
 from p300flow.errors import InputError
 from p300flow.evaluation.methods import short_hash
@@ -16,8 +17,6 @@ from p300flow.paradigm.layout import IDLE
 from p300flow.paradigm.schedule import Schedule
 from p300flow.recordings.epochs import Epochs, Features, conform, read_epochs
 
-# Beyond this, the moments of several folds would take more memory than their epochs.
-MOST_SHARED_FEATURES = 1700
 Keys = dict[str, Any]  # the fields of `Preprocessing`
 Cutter = Callable[[Keys, Features | None], Epochs]
 
@@ -184,7 +183,7 @@ class _SharedMoments:
     def of(self, characters: "Characters", preprocessing: Keys) -> Moments | None:
         """Return None if all their flashes are lost, or if they have too many features."""
         everything = characters.recordings.epochs(preprocessing)
-        if everything.data[0].size > MOST_SHARED_FEATURES:
+        if everything.data[0].size > MOST_MOMENT_FEATURES:
             return None
         name = short_hash(preprocessing)
         schedule = everything.schedule
@@ -194,7 +193,9 @@ class _SharedMoments:
             if (name, rows) not in self._known:
                 mask = np.isin(schedule.rows, list(rows))
                 features = everything.data[mask].reshape(mask.sum(), -1)
-                self._known[name, rows] = Moments.of(features, schedule.flashes["target"][mask] == 1)
+                self._known[name, rows] = Moments.of(
+                    features, schedule.flashes["target"][mask] == 1
+                )
             parts.append(self._known[name, rows])
         return Moments.joined(parts) if parts else None
 

@@ -17,10 +17,10 @@ import numpy as np
 
 from p300flow.arrays import Array
 from p300flow.cautions import Caution, read_warnings, stored_warnings
+from p300flow.decoders.decoder import MOST_MOMENT_FEATURES
 from p300flow.decoders.discriminants import Moments
 from p300flow.errors import InputError
 from p300flow.evaluation.characters import (
-    MOST_SHARED_FEATURES,
     Characters,
     Keys,
     Recordings,
@@ -95,7 +95,7 @@ def _add_member(archive: zipfile.ZipFile, number: int, epochs: Epochs) -> None:
     _add_array(archive, f"{number}/schedule", json.dumps(schedule.to_json()).encode())
     for column, values in schedule.to_columns().items():
         _add_array(archive, f"{number}/{column}", values)
-    if epochs.data[0].size <= MOST_SHARED_FEATURES:
+    if epochs.data[0].size <= MOST_MOMENT_FEATURES:
         features = epochs.data.reshape(len(epochs.data), -1)
         moments = Moments.of(features, schedule.flashes["target"] == 1)
         rows = np.vstack([moments.target_sum, moments.mean, moments.scatter])
@@ -281,7 +281,7 @@ class Cohort(Training):
     def moments(self, preprocessing: Keys) -> Moments | None:
         file = self.files[short_hash(preprocessing)]
         n_times = len(file.features.times_s)
-        if len(file.features.channels) * n_times > MOST_SHARED_FEATURES:
+        if len(file.features.channels) * n_times > MOST_MOMENT_FEATURES:
             return None
         moments = file.moments(self.members[0])
         for number in self.members[1:]:

@@ -11,10 +11,43 @@ from p300flow.decoders.ridge import bayesian_ridge
 
 _ROUNDS = 2
 _SMOOTHING_SAMPLES = 1.5
+_RESPONSE_DIRECTIONS = 4
+_SPATIAL_RIDGE = 0.01  # as a share of a channel's mean variance
 
 
 def _unit_trace(matrix: Array) -> Array:
     return matrix * len(matrix) / max(np.trace(matrix), np.finfo(float).tiny)
+
+
+def spatial_basis(epochs: Array, targets: Array, n_components: int) -> Array:
+    """Find the mixtures of channels that a discriminant needs.
+
+    They are the principal components, which carry the noise to be cancelled, and the few spatial
+    filters that best show the difference of the classes, which may be too weak to be among those.
+
+    Args:
+        epochs: (flashes, channels, times), each channel centred.
+        targets: (flashes,) of bool.
+        n_components: Fewer than the channels.
+
+    Returns:
+        (channels, components), with orthonormal columns.
+    """
+    n_flashes, n_channels, n_times = epochs.shape
+    covariance = np.zeros((n_channels, n_channels))
+    for time in range(n_times):  # one at a time, to spare memory
+        samples = np.ascontiguousarray(epochs[:, :, time])
+        covariance += samples.T @ samples / (n_flashes * n_times)
+    variances, components = np.linalg.eigh(covariance)  # the weakest come first
+
+    contrast = np.where(targets, 1 / targets.sum(), -1 / (~targets).sum())
+    difference = np.tensordot(contrast, epochs, axes=1)
+    whitening = components / np.sqrt(variances + _SPATIAL_RIDGE * variances.mean())
+    patterns = np.linalg.svd(whitening.T @ difference, full_matrices=False)[0]
+    filters = whitening @ patterns[:, :_RESPONSE_DIRECTIONS]
+
+    strongest = components[:, ::-1][:, : n_components - filters.shape[1]]
+    return np.linalg.qr(np.hstack([strongest, filters]))[0]
 
 
 @dataclass(frozen=True)
