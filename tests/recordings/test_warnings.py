@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builders import epochs_of, make_run, write_bci2000, write_fif
-from layouts import offset_markers, raw_of
+from layouts import offset_markers, raw_of, write_edf
 from studies import ROOT
 
 import p300flow
 from p300flow.cautions import code_of
 from p300flow.cli.main import main
 from p300flow.recordings.epochs import read_epochs, write_epochs
+from p300flow.recordings.readers.mne_raw import read_raw
 from p300flow.recordings.twins import twin_warnings
 
 
@@ -21,8 +22,7 @@ def codes(warnings):
 
 
 def test_every_code_in_the_source_is_documented():
-    folders = [ROOT / "p300flow" / name for name in ("recordings", "cli", "live")]
-    source = "".join(path.read_text() for folder in folders for path in folder.rglob("*.py"))
+    source = "".join(path.read_text() for path in (ROOT / "p300flow").rglob("*.py"))
     found = set(re.findall(r'Caution\(\s*"(\w+)"', source))
     page = (ROOT / "docs" / "warnings.md").read_text()
     assert len(found) > 30
@@ -93,3 +93,32 @@ def test_a_model_of_ready_cut_epochs_still_filters_a_continuous_recording(tmp_pa
         p300flow.fit(flashes, "blda"), write_bci2000(tmp_path / "b.dat", drifting, free=True)
     )
     assert spelled.text == "TEA"
+
+
+def test_markers_that_mne_drops_are_counted(tmp_path):
+    # The count comes from the text of MNE's warning, so this fails if MNE rewords that.
+    signal = np.random.default_rng(0).normal(size=(640, 3))
+    path = write_edf(tmp_path / "a.edf", signal, 64, [(100, "1"), (700, "2"), (800, "3")])
+    warnings = read_raw(path, "edf").warnings
+    assert codes(warnings) == ["markers_beyond_end"]
+    assert "2 markers" in warnings[0]
+
+
+def test_latin1_markers_are_read_without_a_warning(tmp_path):
+    signal = np.random.default_rng(0).normal(size=(640, 3))
+    path = write_edf(tmp_path / "a.edf", signal, 64, [(100, "debut")])
+    path.write_bytes(path.read_bytes().replace(b"debut", "début".encode("latin-1")))
+    recording = read_raw(path, "edf")
+    assert [name for marks in recording.marks.values() for name in marks["name"]] == ["début"]
+    assert not recording.warnings
+
+
+def test_an_epoched_eeglab_set_warns_that_its_pauses_are_unknown(tmp_path):
+    from eeglabio.epochs import export_set
+
+    volts = np.random.default_rng(0).normal(size=(6, 3, 33)) * 1e-5
+    events = np.column_stack([np.arange(6) * 33, np.zeros(6, int), [1, 2, 1, 1, 2, 1]])
+    export_set(str(tmp_path / "a.set"), volts, 64, events, 0, 0.5, ["Fz", "Cz", "Pz"])
+    recording = read_raw(tmp_path / "a.set", "eeglab")
+    assert recording.format == "eeglab-epochs"
+    assert codes(recording.warnings) == ["pauses_unknown"]

@@ -103,6 +103,15 @@ def _column(struct: Any, name: str) -> list[Any]:
     ]
 
 
+def is_epoched_set(path: Path) -> bool:
+    """Tell whether an EEGLAB `.set` file holds several epochs."""
+    from pymatreader import read_mat  # it is slow to load
+
+    fields = read_mat(path, ["EEG", "trials"])
+    fields = fields.get("EEG", fields)
+    return int(fields.get("trials", 1)) > 1
+
+
 def read_eeglab_epochs(path: Path) -> Recording:
     """An epoched `.set` file. Each epoch also lists the later flashes that fall into it, which
     MNE would join into one name, so the one at time 0 is found here."""

@@ -28,6 +28,7 @@ from p300flow.recordings.readers.claims import (
 )
 from p300flow.recordings.readers.edf_gaps import with_gaps
 from p300flow.recordings.readers.mne_epochs import (
+    is_epoched_set,
     positions_of,
     read_eeglab_epochs,
     read_epochs,
@@ -101,8 +102,8 @@ def _open(path: Path, kind: str, **options: Any) -> Any:
 
     try:
         return opened()
-    except Exception as error:
-        if "latin1" not in str(error):
+    except Exception as error:  # MNE wraps the decoding error in a bare Exception
+        if not isinstance(error.__cause__, UnicodeDecodeError):
             raise
         return opened(encoding="latin1")
 
@@ -220,20 +221,29 @@ def from_raw(raw: Any) -> Recording:
     return _recording(raw, None, "fif")[0]
 
 
+def _count_omitted_markers(caught: list[warnings.WarningMessage]) -> int:
+    """Count the markers that MNE dropped for lying outside the samples.
+
+    MNE keeps no record of them but the text of a plain RuntimeWarning, so that text must be read.
+    """
+    notes = " ".join(str(warning.message) for warning in caught)
+    return sum(int(count) for count in re.findall(r"Omitted (\d+) annotation", notes))
+
+
 def read_raw(path: Path, kind: str) -> Recording:
     """A file of the format `kind`: edf, bdf, gdf, brainvision, eeglab or fif."""
     with guarded_mne() as caught:
         try:
             raw = _open(path, kind)
-        except TypeError as error:
-            if "number of trials" not in str(error):
+        except TypeError:  # MNE raises this for a set of epochs, among other faults
+            if kind != "eeglab" or not is_epoched_set(path):
                 raise
             return read_eeglab_epochs(path)
-        notes = " ".join(str(warning.message) for warning in caught)
+        n_omitted = _count_omitted_markers(caught)
         parts = [_recording(own, path, kind) for own in _by_rate(raw, path, kind)]
         recording, timeline = _at_one_rate(parts) if parts[1:] else parts[0]
     # MNE knows of no gaps, so it takes the markers after one for markers beyond the end.
-    n_stray = sum(map(int, re.findall(r"Omitted (\d+) annotation", notes))) * (not timeline.faults)
+    n_stray = 0 if timeline.faults else n_omitted
     warnings: list[str] = []
     if n_stray:
         text = f"it has {counted(n_stray, 'marker')} beyond its end"
