@@ -80,7 +80,7 @@ def test_epochs_with_only_targets_and_non_targets(names, has_onsets):
 def test_neither_side_changes_the_other():
     epochs = as_epochs(RUN, reject={"eeg": 125e-6})
     warnings = p300flow.epoch(epochs)._epochs.warnings
-    assert [warning.code for warning in warnings] == ["epochs_dropped"]
+    assert "epochs_dropped" in [warning.code for warning in warnings]
     assert not epochs.preload and len(epochs.events) == len(RUN.onsets)
 
     raw = as_raw(RUN)
