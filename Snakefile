@@ -1,5 +1,6 @@
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 HERE = os.path.dirname(os.path.abspath(workflow.snakefile))
@@ -12,37 +13,63 @@ if Path(HERE, "p300flow").is_dir():
     sys.path.insert(0, HERE)
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [HERE, os.getenv("PYTHONPATH")])))
 
-from p300flow.study.study import UNIT
-from p300flow.reporting.tables import COLUMNS
-from p300flow.workflow.plan.changes import fingerprint, stage_code
-from p300flow.workflow.plan.resources import scaled
-from p300flow.workflow.plan.source import Source
-from p300flow.workflow.plan.speller import Plan
-from p300flow.workflow.runtime import insides, outcome
-from p300flow.workflow.runtime.job import FOLDER_KEY
-from p300flow.workflow.runtime.supervision import Supervisor
+from p300flow.study.blink_study import BlinkStudy
+from p300flow.study.decoding import Decodings
+from p300flow.study.units import UNIT
+from p300flow.workflow import outcome, supervision
+from p300flow.workflow.fingerprints import check_users_code
+from p300flow.workflow.jobs import PREFIX_KEY
+from p300flow.workflow.lock import RUN_VARIABLE
+from p300flow.workflow.recipes import Ledger, Recipe
+from p300flow.workflow.resources import DecoderNeeds, any_of, group, scaled
+from p300flow.workflow.running import STUDY_VARIABLE
+from p300flow.workflow.source import Source
+from p300flow.workflow.workers import offer_workers
 
-if ALONE:
-    plan = Plan.load(Source.of_command(workflow.config_settings, config))
-else:
-    plan = Plan.load(Source.of_module(config, insides.prefix(workflow)))
-    config = config | {FOLDER_KEY: insides.prefix(workflow)}
+ledger = Ledger()
+recipe = partial(Recipe, ledger)
+
+
+include: "rules/simulate.smk"
+
+
+# A module's `prefix:` shows in the paths of its rules.
+PREFIX = str(rules.simulate.log[0]).rpartition("results/")[0]
+
+with supervision.plain_errors():
+    if ALONE:
+        flags = workflow.config_settings
+        source = Source.of_command(flags.configfiles, flags.config, flags.replace_workflow_config)
+    else:
+        source = Source.of_module(config, PREFIX)
+        config = config | {PREFIX_KEY: PREFIX}
+    study = source.study()
+    decodings = Decodings(study)
+    blinks = BlinkStudy(study)
+    check_users_code(study)
+    supervision.heed_flags(ledger, PREFIX, workflow)
+
+sources = decodings.sources
+decoding = decodings.of
+needs = DecoderNeeds(decoding)
+offer_workers()
 
 
 wildcard_constraints:
     dataset="[^/]+",
     subject="[^/]+",
     condition="[^/]+",
-    decoder=r"\w+",
-    decision=r"\w+",
+    decoder=any_of(study.decoders),
+    decision=r"[\w-]+",
     split="train|test",
 
 
-include: "rules/simulate.smk"
 include: "rules/download.smk"
 include: "rules/epoch.smk"
-include: "rules/decode.smk"
+include: "rules/select.smk"
+include: "rules/pool.smk"
 include: "rules/networks.smk"
+include: "rules/decode.smk"
 include: "rules/decide.smk"
 include: "rules/typing.smk"
 include: "rules/tables.smk"
@@ -50,20 +77,27 @@ include: "rules/blinks.smk"
 include: "rules/report.smk"
 
 
+supervisor = supervision.Supervisor(
+    ledger,
+    spellers=TABLES.settings(()),
+    blinks=BLINK_TABLES.settings(()),
+    targets=[*SPELLER_TARGETS, *BLINK_TARGETS, *REPORT_TARGETS],
+    possible=[*rules.tables.output, *rules.blink_tables.output, *rules.report.output],
+)
+
+
 rule all:
     default_target: IS_FIRST
     input:
-        rules.tables.output if plan.study.units else [],
-        NETWORK_TARGETS,
-        BLINK_TARGETS,
-        REPORT_TARGETS,
-        plan.programs(),
+        supervisor.whole_study,
 
-
-sheets = plan.study.units, [unit.rows for unit in blink_plan.units.values()]
-supervisor = Supervisor(globals(), ALONE, plan.config, sheets)
 
 if ALONE:
+    supervision.join_or_begin_run(workflow.is_main_process, study, blinks)
+
+    envvars:
+        RUN_VARIABLE,
+        STUDY_VARIABLE,
 
     onstart:
         supervisor.begin()

@@ -32,6 +32,7 @@ dependencies:
       - rich==15.0.0
       - scikit-learn==1.9.1
       - scipy==1.17.1
+      - skops==0.16.0
       - snakemake==9.27.2
       - snakemake-executor-plugin-cluster-generic==1.0.9
       - snakemake-executor-plugin-slurm==2.8.0

@@ -1,19 +1,10 @@
 """The functions of the public Python API. docs/python.md shows them at work."""
 
 import re
-from functools import partial
-from itertools import count
-from p300flow.decoders.catalogue import DECODERS
-from p300flow.spelling.catalogue import DECISIONS
-from p300flow.evaluation.characters import Recordings as CutRecordings
-from p300flow.evaluation.methods import Method, short_hash
-from p300flow.evaluation.spellers import fit_speller
-from p300flow.evaluation.training import Trainer
-from p300flow.files.users_code import UsersCode
-from p300flow.recordings.splits import LabelledRun, cut_runs
-from p300flow.study.settings.methods import SELECTION
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,22 +12,29 @@ from typing import Any
 import numpy as np
 
 from p300flow.arrays import Array
+from p300flow.decoders.catalogue import DECODERS
 from p300flow.errors import InputError, located
+from p300flow.evaluation.characters import Recordings as CutRecordings
+from p300flow.evaluation.methods import Method, short_hash
+from p300flow.evaluation.spellers import fit_speller
+from p300flow.evaluation.training import Trainer
+from p300flow.files.users_code import UsersCode
 from p300flow.paradigm.layout import UNKNOWN, Layout
-from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, Features
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.load import Source, is_mne_object
 from p300flow.recordings.load import load as load_recording
-from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.recordings.reading import DESIGNS
 from p300flow.recordings.recording import Recording
+from p300flow.recordings.splits import LabelledRun, cut_runs
+from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.speller import Spelled, Speller, load_speller, save_speller, spell_recording
 from p300flow.study.config import checked_config
 from p300flow.study.methods import decision_method_of, method_of
 from p300flow.study.settings.config import Config
 from p300flow.study.settings.datasets import READING_KEYS
+from p300flow.study.settings.methods import SELECTION
 from p300flow.study.sheet import selection
 
 AnyPath = str | PathLike[str]

@@ -1,8 +1,7 @@
 from p300flow.neurosky.outcomes import COLUMNS as BLINK_COLUMNS
 from p300flow.study.blinks import BLINK_UNIT
-from p300flow.workflow.plan.blinks import BlinkPlan
 
-blink_plan = BlinkPlan.load(plan.study)
+BLINK_TABLES = recipe("blink_tables", settings_of=lambda wildcards: blinks.table_settings())
 
 
 include: "blink_windows.smk"
@@ -12,7 +11,10 @@ include: "blink_models.smk"
 rule blink_tables:
     """The study's blink tables, from every subject's predictions."""
     input:
-        unpack(blink_plan.table_inputs),
+        predictions=BLINK_TABLES.settings(())["predictions"],
+        rankings=BLINK_TABLES.settings(())["rankings"],
+        windows=BLINK_TABLES.settings(())["windows"],
+        due=BLINK_TABLES.due,
     output:
         tables=expand("results/tables/{name}.tsv", name=BLINK_COLUMNS),
         summary=outcome.BLINK_SUMMARY,
@@ -25,10 +27,10 @@ rule blink_tables:
         mem_mb=scaled(500, 10),
         runtime=scaled(10, 0.01),
     params:
-        settings=blink_plan.table_settings,
-        code=stage_code("blink_tables"),
+        settings=BLINK_TABLES.settings,
+        code=BLINK_TABLES.code,
     script:
         "../scripts/blink_tables.py"
 
 
-BLINK_TARGETS = [*rules.blink_tables.output, *blink_plan.exports()] if blink_plan.units else []
+BLINK_TARGETS = [*rules.blink_tables.output, *blinks.exports()] if blinks.units else []

@@ -1,24 +1,59 @@
-for name, decisions in plan.calibration_jobs().items():
+from p300flow.workflow.fingerprints import decision_stamps
+
+DECIDE = recipe(
+    "decide",
+    of=decoding,
+    settings_of=lambda one: one.deciding_settings(None),
+    stamps_of=lambda one: decision_stamps(one.decided(None)),
+)
+DECIDE_APART = recipe(
+    "decide",
+    rule_name="decide_apart",
+    settings_of=lambda wildcards: decoding(wildcards).deciding_settings(wildcards.decision),
+    stamps_of=lambda wildcards: decision_stamps(decoding(wildcards).decided(wildcards.decision)),
+)
+EXPORT_PROGRAM = recipe(
+    "export_program",
+    of=lambda wildcards: decoding(wildcards).named([wildcards.decision])[0].arguments,
+    settings_of=lambda arguments: {key: arguments[key] for key in ("stopping", "score_bounds")},
+)
+
+# A decoder's decisions share a job, but for those that call a solver or a user's code.
+for name, decisions in decodings.calibration_jobs().items():
+    learners = [decision.name for decision in decisions]
+    CALIBRATE = recipe(
+        "calibrate",
+        rule_name=name,
+        of=lambda wildcards, learners=learners: decoding(wildcards).named(learners),
+        settings_of=lambda methods: {"decisions": list(map(vars, methods))},
+        stamps_of=decision_stamps,
+    )
+    kinds = sorted({decision.scores for decision in decisions})
+    is_users = any(decision.is_users for decision in decisions)
 
     rule:
         name:
             name
         input:
-            unpack(plan.calibration_scores(decisions)),
+            scores=[f"{UNIT}/scores/{{decoder}}/{kind}.parquet" for kind in kinds],
             model=rules.fit.output.model,
+            due=CALIBRATE.due,
         output:
-            calibrated=[f"{UNIT}/models/{{decoder}}/{decision}.json" for decision in decisions],
+            calibrated=[f"{UNIT}/models/{{decoder}}/{decision}.json" for decision in learners],
         log:
             f"{UNIT}/logs/{name}-{{decoder}}.log",
+        group:
+            (lambda wildcards: None) if is_users else needs.group
         conda:
             "../envs/conda.yaml"
         threads: 1
         resources:
             mem_mb=scaled(1000, 10),
             runtime=scaled(3 if name == "calibrate" else 40, 1),
+            turn=1,
         params:
-            settings=plan.calibrate_settings(decisions),
-            code=plan.calibrate_code(decisions),
+            settings=CALIBRATE.settings,
+            code=CALIBRATE.code,
         script:
             "../scripts/calibrate.py"
 
@@ -27,6 +62,7 @@ rule export_program:
     """The mixed-integer program of a score vector, as LP or MPS."""
     input:
         scores=rules.fit.output.scores,
+        due=EXPORT_PROGRAM.due,
     output:
         program=f"{UNIT}/programs/{{decoder}}/{{decision}}.{{ending,lp|mps}}",
     log:
@@ -38,29 +74,65 @@ rule export_program:
         mem_mb=scaled(1000, 10),
         runtime=scaled(10, 1),
     params:
-        settings=plan.export_settings,
-        code=stage_code("export_program"),
+        settings=EXPORT_PROGRAM.settings,
+        code=EXPORT_PROGRAM.code,
     script:
         "../scripts/export_program.py"
 
 
 rule decide:
-    """Every decision on one decoder's scores."""
+    """The decisions on one decoder's scores, under each of the subject's protocols."""
     input:
-        unpack(plan.decide_inputs),
-        model=rules.fit.output.model,
+        unpack(lambda wildcards: decoding(wildcards).deciding_files(None)),
+        due=DECIDE.due,
     output:
         outcome=f"{UNIT}/decisions/{{decoder}}.json",
     log:
         f"{UNIT}/logs/decide-{{decoder}}.log",
+    group:
+        needs.group
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 10),
+        mem_mb=scaled(1000, 10),
         runtime=scaled(3, 1),
+        turn=1,
     params:
-        settings=plan.decide_settings,
-        code=plan.decide_code(),
+        settings=DECIDE.settings,
+        code=DECIDE.code,
     script:
         "../scripts/decide.py"
+
+
+rule decide_apart:
+    """The same for one decision that calls a solver or a user's code."""
+    input:
+        unpack(lambda wildcards: decoding(wildcards).deciding_files(wildcards.decision)),
+        due=DECIDE_APART.due,
+    output:
+        outcome=f"{UNIT}/decisions/{{decoder}}/{{decision}}.json",
+    log:
+        f"{UNIT}/logs/decide-{{decoder}}-{{decision}}.log",
+    conda:
+        "../envs/conda.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(1000, 10),
+        runtime=scaled(40, 1),
+    params:
+        settings=DECIDE_APART.settings,
+        code=DECIDE_APART.code,
+    script:
+        "../scripts/decide.py"
+
+
+# A folder cannot be the output of one rule and hold those of others. So a model's folder that the
+# command line asks for becomes a rule of that name.
+for target, files in decodings.models_among(sys.argv if ALONE else []).items():
+
+    rule:
+        name:
+            target
+        input:
+            files,

@@ -1,97 +1,138 @@
-include: "select.smk"
-include: "pool.smk"
+decoder_recipe = partial(
+    recipe, stamps_of=lambda wildcards: method_stamps(decoding(wildcards).method)
+)
+FIT = decoder_recipe(
+    "fit",
+    settings_of=lambda wildcards: decoding(wildcards).training_settings(None, with_folds=False),
+)
+SCORE = decoder_recipe(
+    "score",
+    settings_of=lambda wildcards: decoding(wildcards).training_settings("test", with_folds=False),
+)
+CROSS_VALIDATE = decoder_recipe(
+    "cross_validate",
+    settings_of=lambda wildcards: decoding(wildcards).use_settings(wildcards.protocol),
+)
+SCORE_OUT_OF_FOLD = decoder_recipe(
+    "out_of_fold", settings_of=lambda wildcards: decoding(wildcards).use_settings(wildcards.use)
+)
+CURVE = decoder_recipe(
+    "calibration_curve", settings_of=lambda wildcards: decoding(wildcards).use_settings("curve")
+)
 
 
 rule fit:
-    """A decoder, fitted on the calibration characters."""
+    """The saved model: a decoder, fitted on the calibration characters."""
     input:
-        unpack(plan.training.inputs("calibration")),
-        unpack(plan.networks.trained(checkpoints, with_files=True)),
+        unpack(lambda wildcards: decoding(wildcards).training_files(None, "calibration")),
+        unpack(lambda wildcards: networks.trained(wildcards, checkpoints)),
+        due=FIT.due,
     output:
         model=f"{UNIT}/models/{{decoder}}/decoder.npz",
         scores=f"{UNIT}/scores/{{decoder}}/calibration.parquet",
     log:
         f"{UNIT}/logs/fit-{{decoder}}.log",
+    group:
+        needs.group
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=plan.networks.with_tensorflow(scaled(1000, 25)),
-        runtime=plan.training.minutes(2, 0.2),
-        gpu=plan.networks.gpus_to_fit,
+        mem_mb=needs.memory(1000, 25),
+        runtime=needs.minutes(2, 0.2),
+        gpu=lambda wildcards: (
+            0 if networks.trains_apart(decoding(wildcards)) else needs.gpus(wildcards)
+        ),
+        turn=1,
     params:
-        settings=plan.training.fit_settings,
-        code=plan.training.decoder_code("decode"),
+        settings=FIT.settings,
+        code=FIT.code,
     script:
         "../scripts/fit.py"
 
 
 rule score:
-    """The scores of the test characters."""
+    """The saved model's scores of the test characters."""
     input:
+        unpack(lambda wildcards: decoding(wildcards).training_files("test", "calibration")),
         model=rules.fit.output.model,
-        calibration=rules.fit.output.scores,
-        epochs=plan.training.test_epochs,
+        due=SCORE.due,
     output:
         scores=f"{UNIT}/scores/{{decoder}}/test.parquet",
         averages=f"{UNIT}/scores/{{decoder}}/test_averages.parquet",
     log:
         f"{UNIT}/logs/score-{{decoder}}.log",
+    group:
+        needs.group
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=plan.networks.with_tensorflow(scaled(500, 10)),
-        runtime=plan.training.minutes(2, 0.05),
+        mem_mb=needs.memory(1000, 10),
+        runtime=needs.minutes(2, 0.05),
+        turn=1,
     params:
-        code=stage_code("decode"),
+        settings=SCORE.settings,
+        code=SCORE.code,
     script:
         "../scripts/score.py"
 
 
 rule cross_validate:
-    """For a subject with no test rows: each character's scores from a model of the others."""
+    """Under any other protocol, each fold's scores of the characters that it has not seen."""
     input:
-        unpack(plan.training.inputs("cv")),
-        unpack(plan.networks.trained(checkpoints, with_files=False)),
+        unpack(lambda wildcards: decoding(wildcards).use_files(wildcards.protocol)),
+        due=CROSS_VALIDATE.due,
     output:
-        scores=f"{UNIT}/scores/{{decoder}}/cv.parquet",
-        averages=f"{UNIT}/scores/{{decoder}}/cv_averages.parquet",
-        calibration=f"{UNIT}/scores/{{decoder}}/cv_calibration.parquet",
+        scores=f"{UNIT}/scores/{{decoder}}/{{protocol}}.parquet",
+        averages=f"{UNIT}/scores/{{decoder}}/{{protocol}}_averages.parquet",
+        calibration=f"{UNIT}/scores/{{decoder}}/{{protocol}}_calibration.parquet",
     log:
-        f"{UNIT}/logs/cross_validate-{{decoder}}.log",
+        f"{UNIT}/logs/cross_validate-{{decoder}}-{{protocol}}.log",
+    wildcard_constraints:
+        protocol=any_of(FOLDED),
+    group:
+        needs.group
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=plan.networks.with_tensorflow(scaled(1000, 30)),
-        runtime=plan.training.minutes(2, 1),
-        gpu=plan.networks.gpus_to_fit,
+        mem_mb=needs.memory(1000, 30),
+        runtime=needs.minutes(2, 1),
+        gpu=needs.gpus,
+        turn=1,
     params:
-        settings=plan.training.fold_settings,
-        code=plan.training.decoder_code("decode"),
+        settings=CROSS_VALIDATE.settings,
+        code=CROSS_VALIDATE.code,
     script:
         "../scripts/cross_validate.py"
 
 
 rule out_of_fold:
-    """Calibration scores that are no better than those of new characters will be."""
+    """Scores of training characters that are no better than those of new characters will be."""
     input:
-        unpack(plan.training.inputs("out_of_fold")),
+        unpack(lambda wildcards: decoding(wildcards).use_files(wildcards.use)),
+        cv=lambda wildcards: decoding(wildcards).same_folds(wildcards.use),
+        due=SCORE_OUT_OF_FOLD.due,
     output:
-        scores=f"{UNIT}/scores/{{decoder}}/out_of_fold.parquet",
+        scores=f"{UNIT}/scores/{{decoder}}/{{use}}.parquet",
     log:
-        f"{UNIT}/logs/out_of_fold-{{decoder}}.log",
+        f"{UNIT}/logs/{{use}}-{{decoder}}.log",
+    wildcard_constraints:
+        use=any_of(OUT_OF_FOLD),
+    group:
+        needs.group
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=plan.networks.with_tensorflow(scaled(1000, 30)),
-        runtime=plan.training.minutes(3, 5),
-        gpu=plan.networks.gpus_to_fit,
+        mem_mb=needs.memory(1000, 30),
+        runtime=needs.minutes(3, 5),
+        gpu=needs.gpus,
+        turn=1,
     params:
-        settings=plan.training.out_of_fold_settings,
-        code=plan.training.decoder_code("decode"),
+        settings=SCORE_OUT_OF_FOLD.settings,
+        code=SCORE_OUT_OF_FOLD.code,
     script:
         "../scripts/out_of_fold.py"
 
@@ -99,7 +140,8 @@ rule out_of_fold:
 rule calibration_curve:
     """Accuracy against the number of calibration characters."""
     input:
-        unpack(plan.training.inputs("curve")),
+        unpack(lambda wildcards: decoding(wildcards).use_files("curve")),
+        due=CURVE.due,
     output:
         outcome=f"{UNIT}/calibration_curves/{{decoder}}.json",
     log:
@@ -108,11 +150,11 @@ rule calibration_curve:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=plan.networks.with_tensorflow(scaled(1000, 30)),
-        runtime=plan.training.minutes(5, 10),
-        gpu=plan.networks.gpus_to_fit,
+        mem_mb=needs.memory(1000, 30),
+        runtime=needs.minutes(5, 10),
+        gpu=needs.gpus,
     params:
-        settings=plan.training.curve_settings,
-        code=plan.training.decoder_code("curve"),
+        settings=CURVE.settings,
+        code=CURVE.code,
     script:
         "../scripts/calibration_curve.py"

@@ -1,11 +1,24 @@
+from p300flow.study.public import DOWNLOADS
+
+DOWNLOAD = recipe(
+    "download", settings_of=lambda wildcards: sources.downloads[DOWNLOADS / wildcards.fetched]
+)
+UNPACK = recipe("unpack")
+# No rule makes a file that is there, so no change of code or config fetches it again.
+TO_FETCH = [path.relative_to(DOWNLOADS) for path in sources.downloads if not path.exists()]
+TO_UNPACK = [path.relative_to(DOWNLOADS) for path in sources.archives if not path.exists()]
+
+
 rule download:
     """A file or the archive of a public data set."""
+    input:
+        due=DOWNLOAD.due,
     output:
         file="downloads/{fetched}",
     log:
         "results/logs/download/{fetched}.log",
     wildcard_constraints:
-        fetched=plan.epochs.downloads.to_fetch,
+        fetched=any_of(TO_FETCH),
     localrule: True  # a cluster's nodes often have no network
     conda:
         "../envs/conda.yaml"
@@ -14,8 +27,8 @@ rule download:
         mem_mb=500,
         runtime=240,
     params:
-        settings=plan.epochs.downloads.settings,
-        code=stage_code("download"),
+        settings=DOWNLOAD.settings,
+        code=DOWNLOAD.code,
     script:
         "../scripts/download.py"
 
@@ -23,13 +36,14 @@ rule download:
 rule unpack:
     """A recording from its set's archive."""
     input:
-        archive=plan.epochs.downloads.archive,
+        archive=lambda wildcards: str(sources.archives[DOWNLOADS / wildcards.packed]),
+        due=UNPACK.due,
     output:
         file="downloads/{packed}",
     log:
         "results/logs/unpack/{packed}.log",
     wildcard_constraints:
-        packed=plan.epochs.downloads.to_unpack,
+        packed=any_of(TO_UNPACK),
     localrule: True
     conda:
         "../envs/conda.yaml"
@@ -38,6 +52,7 @@ rule unpack:
         mem_mb=500,
         runtime=10,
     params:
-        code=stage_code("download"),
+        settings=UNPACK.settings,
+        code=UNPACK.code,
     script:
         "../scripts/unpack.py"

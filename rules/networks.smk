@@ -1,16 +1,30 @@
-from p300flow.workflow.plan.network_costs import announce_network_costs
+from p300flow.study.networks import Networks, announce_network_costs
 
-NETWORK_TARGETS = plan.networks.outcomes()
+networks = Networks(decodings)
+PLOTS = recipe("plots", of=networks.viewer, settings_of=networks.drawing)
+TEST_PLOTS = recipe("held_out_plots", rule_name="test_plots")
+PNGS = recipe("pngs", settings_of=networks.png_settings)
+TRAIN_NETWORK = recipe(
+    "train_network",
+    settings_of=lambda wildcards: decoding(wildcards).training_settings(None, with_folds=False)
+    | {"part": wildcards.part},
+)
+EXPLAIN = recipe(
+    "explain",
+    of=decoding,
+    settings_of=lambda one: {"characters": study.config.plots.explain, "names": one.names},
+)
 
 if workflow.is_main_process:
-    announce_network_costs(plan.study)
+    announce_network_costs(study)
 
 
 # A checkpoint, as the plots say which channels there are to train networks for.
 checkpoint plots:
     """The plots of the calibration characters, for all decoders that agree on them."""
     input:
-        unpack(plan.networks.plot_inputs),
+        unpack(lambda wildcards: networks.viewer(wildcards).training_files(None, "calibration")),
+        due=PLOTS.due,
     output:
         tensor=f"{UNIT}/plots/{{plots}}/train.npy",
         listing=f"{UNIT}/plots/{{plots}}/train.tsv",
@@ -24,8 +38,8 @@ checkpoint plots:
         mem_mb=scaled(500, 10),
         runtime=scaled(10, 0.1),
     params:
-        settings=plan.networks.plot_settings,
-        code=stage_code("plots"),
+        settings=PLOTS.settings,
+        code=PLOTS.code,
     script:
         "../scripts/plots.py"
 
@@ -33,8 +47,9 @@ checkpoint plots:
 rule test_plots:
     """The plots of the test characters."""
     input:
-        epochs=plan.networks.test_epochs,
+        epochs=lambda wildcards: networks.viewer(wildcards).epochs("test")[0],
         calibration=rules.plots.output.header,
+        due=TEST_PLOTS.due,
     output:
         tensor=f"{UNIT}/plots/{{plots}}/test.npy",
         listing=f"{UNIT}/plots/{{plots}}/test.tsv",
@@ -48,7 +63,8 @@ rule test_plots:
         mem_mb=scaled(500, 10),
         runtime=scaled(10, 0.1),
     params:
-        code=stage_code("plots"),
+        settings=TEST_PLOTS.settings,
+        code=TEST_PLOTS.code,
     script:
         "../scripts/held_out_plots.py"
 
@@ -56,7 +72,8 @@ rule test_plots:
 rule pngs:
     """Plots as PNG files, for people."""
     input:
-        tensors=plan.networks.tensors,
+        tensors=networks.tensors,
+        due=PNGS.due,
     output:
         folder=directory(f"{UNIT}/plots/{{plots}}/png"),
         outcome=f"{UNIT}/plots/{{plots}}/rows.json",
@@ -69,16 +86,18 @@ rule pngs:
         mem_mb=scaled(500, 1),
         runtime=scaled(10, 0.05),
     params:
-        settings=plan.networks.png_settings,
-        code=stage_code("pngs"),
+        settings=PNGS.settings,
+        code=PNGS.code,
     script:
         "../scripts/pngs.py"
 
 
 rule train_network:
-    """The paper's networks of one channel, or of all together: one for each count and fold."""
+    """The saved model's networks of one channel, or of all together: one for each count."""
     input:
-        unpack(plan.networks.training_inputs),
+        unpack(lambda wildcards: decoding(wildcards).training_files(None, "calibration")),
+        tensor=lambda wildcards: networks.tensor(decoding(wildcards)),
+        due=TRAIN_NETWORK.due,
     output:
         networks=directory(f"{UNIT}/models/{{decoder}}/networks/{{part,[^/]+}}"),
         record=f"{UNIT}/networks/{{decoder}}/{{part,[^/]+}}.json",
@@ -90,10 +109,10 @@ rule train_network:
     resources:
         mem_mb=scaled(3000, 1),
         runtime=scaled(60, 1),
-        gpu=plan.config.gpus,
+        gpu=study.config.gpus,
     params:
-        settings=plan.networks.training_settings,
-        code=stage_code("train_network"),
+        settings=TRAIN_NETWORK.settings,
+        code=TRAIN_NETWORK.code,
     script:
         "../scripts/train_network.py"
 
@@ -101,8 +120,10 @@ rule train_network:
 rule explain:
     """What drove a network's scores, laid over its plots."""
     input:
-        unpack(plan.networks.explained_epochs),
-        model=rules.fit.output.model,
+        train=lambda wildcards: decoding(wildcards).epochs("train"),
+        test=lambda wildcards: decoding(wildcards).epochs("test"),
+        model=f"{UNIT}/models/{{decoder}}/decoder.npz",
+        due=EXPLAIN.due,
     output:
         folder=directory(f"{UNIT}/explanations/{{decoder}}"),
         outcome=f"{UNIT}/explanations/{{decoder}}.json",
@@ -115,7 +136,7 @@ rule explain:
         mem_mb=scaled(2500, 10),
         runtime=scaled(30, 1),
     params:
-        settings=plan.networks.explain_settings,
-        code=stage_code("explain"),
+        settings=EXPLAIN.settings,
+        code=EXPLAIN.code,
     script:
         "../scripts/explain.py"

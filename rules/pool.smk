@@ -1,20 +1,33 @@
+from p300flow.study.pools import Pools
+from p300flow.workflow.resources import with_features
+
+pools = Pools(study, sources)
+POOL_SUMMARY = recipe("pool_summary", settings_of=pools.summary_settings)
+POOL = recipe("pool", settings_of=lambda wildcards: {"summaries": pools.summaries(wildcards)})
+COHORT = recipe("cohort", settings_of=pools.cohort_settings)
+
+
 rule pool_summary:
     """What one subject's calibration characters give to a pool."""
     input:
-        epochs=plan.training.pooled_epochs,
+        epochs=lambda wildcards: POOL_SUMMARY.settings(wildcards)["epochs"],
+        due=POOL_SUMMARY.due,
     output:
-        summary=f"{UNIT}/pool_summary.npz",
+        summary=f"{UNIT}/{{summary,pool_summary[^/]*}}.npz",
     log:
-        f"{UNIT}/logs/pool_summary.log",
+        f"{UNIT}/logs/{{summary}}.log",
+    group:
+        group("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(1000, 25),
+        mem_mb=with_features(scaled(1000, 25)),
         runtime=scaled(10, 0.5),
+        turn=1,
     params:
-        settings=plan.training.names,
-        code=stage_code("pool"),
+        settings=POOL_SUMMARY.settings,
+        code=POOL_SUMMARY.code,
     script:
         "../scripts/pool_summary.py"
 
@@ -22,11 +35,12 @@ rule pool_summary:
 rule pool:
     """A data set's summaries in one file, which can also serve another study."""
     input:
-        summaries=plan.training.pool_summaries,
+        summaries=pools.summaries,
+        due=POOL.due,
     output:
-        pool="results/pools/{dataset}.npz",
+        pool="results/pools/{pool,[^/]+}.npz",
     log:
-        "results/logs/pool-{dataset}.log",
+        "results/logs/pool-{pool}.log",
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -34,6 +48,29 @@ rule pool:
         mem_mb=scaled(500, 10),
         runtime=scaled(10, 0.1),
     params:
-        code=stage_code("pool"),
+        settings=POOL.settings,
+        code=POOL.code,
     script:
         "../scripts/pool.py"
+
+
+rule cohort:
+    """A data set's calibration in one file, for the protocols that train on other subjects."""
+    input:
+        epochs=lambda wildcards: [one["epochs"] for one in COHORT.settings(wildcards)["members"]],
+        due=COHORT.due,
+    output:
+        cohort="results/pools/{dataset}/{cohort,[^/]+}.npz",
+    log:
+        "results/logs/cohort-{dataset}-{cohort}.log",
+    conda:
+        "../envs/conda.yaml"
+    threads: 1
+    resources:
+        mem_mb=scaled(2000, 2),
+        runtime=scaled(10, 0.1),
+    params:
+        settings=COHORT.settings,
+        code=COHORT.code,
+    script:
+        "../scripts/cohort.py"

@@ -1,14 +1,21 @@
+from p300flow.files.storage import sha256
 from p300flow.reporting.columns import COLUMNS as REPORT_COLUMNS
-from p300flow.workflow.plan.report import PICTURES, ReportPlan
+from p300flow.reporting.study_outline import PAGE_FILES, PICTURES
 
-report_plan = ReportPlan(plan, blink_plan)
+REPORT_SUBJECT = recipe("report_subject", of=study.unit, settings_of=outline.subject_settings)
+REPORT_BLINKS = recipe("report_blinks", of=blinks.unit, settings_of=outline.blink_settings)
+REPORT = recipe(
+    "report",
+    settings_of=lambda wildcards: outline.settings(),
+    stamps_of=lambda wildcards: map(sha256, PAGE_FILES),
+)
 
 
 rule report_subject:
     """One subject's figures."""
     input:
-        report_plan.decoder_files,
-        unpack(report_plan.subject_inputs),
+        unpack(lambda wildcards: outline.subject_files(study.unit(wildcards))),
+        due=REPORT_SUBJECT.due,
     output:
         figures=directory(f"{UNIT}/figures"),
         pictures=UNIT + PICTURES,
@@ -21,8 +28,8 @@ rule report_subject:
         mem_mb=scaled(800, 6),
         runtime=scaled(10, 0.02),
     params:
-        settings=report_plan.subject_settings,
-        code=fingerprint("p300flow.reporting.figures.subject", "p300flow.reporting.gathering"),
+        settings=REPORT_SUBJECT.settings,
+        code=REPORT_SUBJECT.code,
     script:
         "../scripts/report_subject.py"
 
@@ -30,7 +37,8 @@ rule report_subject:
 rule report_blinks:
     """The figures of one subject's blinks."""
     input:
-        unpack(report_plan.blink_inputs),
+        unpack(lambda wildcards: outline.blink_files(blinks.unit(wildcards))),
+        due=REPORT_BLINKS.due,
     output:
         figures=directory(f"{BLINK_UNIT}/figures"),
         pictures=BLINK_UNIT + PICTURES,
@@ -43,8 +51,8 @@ rule report_blinks:
         mem_mb=scaled(800, 6),
         runtime=scaled(10, 0.02),
     params:
-        settings=report_plan.blink_settings,
-        code=fingerprint("p300flow.reporting.figures.blink_subject"),
+        settings=REPORT_BLINKS.settings,
+        code=REPORT_BLINKS.code,
     script:
         "../scripts/report_blinks.py"
 
@@ -52,16 +60,15 @@ rule report_blinks:
 rule report:
     """The page, with the summaries over subjects as figures and tables."""
     input:
-        report_plan.unit_files,
-        tables=rules.tables.output.tables if plan.study.units else [],
-        blink_tables=rules.blink_tables.output.tables if blink_plan.units else [],
+        units=lambda wildcards: outline.unit_files(),
+        tables=rules.tables.output.tables if study.units else [],
+        blink_tables=rules.blink_tables.output.tables if blinks.units else [],
+        due=REPORT.due,
     output:
         page="results/report.html",
         figures=directory("results/figures"),
-        paper=[directory(f"results/papers/{plan.config.paper}")] if plan.config.paper else [],
-        summaries=expand(
-            "results/tables/{name}.tsv", name=REPORT_COLUMNS if plan.study.units else []
-        ),
+        paper=[directory(f"results/papers/{study.config.paper}")] if study.config.paper else [],
+        summaries=expand("results/tables/{name}.tsv", name=REPORT_COLUMNS if study.units else []),
     log:
         "results/logs/report.log",
     conda:
@@ -71,10 +78,10 @@ rule report:
         mem_mb=scaled(2000, 0.1),
         runtime=scaled(20, 0.002),
     params:
-        settings=report_plan.settings,
-        code=report_plan.code,
+        settings=REPORT.settings,
+        code=REPORT.code,
     script:
         "../scripts/report.py"
 
 
-REPORT_TARGETS = [rules.report.output.page] if plan.config.report else []
+REPORT_TARGETS = [rules.report.output.page] if study.config.report else []

@@ -1,7 +1,24 @@
+from p300flow.study.decoding import FOLDED, OUT_OF_FOLD
+from p300flow.workflow.fingerprints import method_stamps
+
+SELECT = recipe(
+    "select_channels",
+    of=decodings.selector,
+    settings_of=lambda selector: selector.training_settings(None, with_folds=False),
+    stamps_of=lambda selector: method_stamps(selector.method),
+)
+SELECT_IN_FOLDS = recipe(
+    "select_in_folds",
+    settings_of=lambda wildcards: decodings.selector(wildcards).use_settings(wildcards.use),
+    stamps_of=lambda wildcards: method_stamps(decodings.selector(wildcards).method),
+)
+
+
 rule select_channels:
     """The channels of the saved models, for all decoders that ask for a selection."""
     input:
-        epochs=plan.training.selection_epochs,
+        train=lambda wildcards: decodings.selector(wildcards).epochs("train"),
+        due=SELECT.due,
     output:
         selection=f"{UNIT}/selection/calibration.json",
         f_scores=f"{UNIT}/selection/f_scores.tsv",
@@ -15,20 +32,23 @@ rule select_channels:
         mem_mb=scaled(1500, 8),
         runtime=scaled(20, 0.1),
     params:
-        settings=plan.training.selection_settings,
-        code=stage_code("select"),
+        settings=SELECT.settings,
+        code=SELECT.code,
     script:
         "../scripts/select_channels.py"
 
 
 rule select_in_folds:
-    """The selection again, for each model that sees only a part of the calibration characters."""
+    """The selection again, for each model that one use fits on other characters."""
     input:
-        epochs=plan.training.selection_epochs,
+        unpack(lambda wildcards: decodings.selector(wildcards).use_files(wildcards.use)),
+        due=SELECT_IN_FOLDS.due,
     output:
-        selection=f"{UNIT}/selection/{{use,cv|out_of_fold|curve}}.json",
+        selection=f"{UNIT}/selection/{{use}}.json",
     log:
         f"{UNIT}/logs/select_in_folds-{{use}}.log",
+    wildcard_constraints:
+        use=any_of([*FOLDED, *OUT_OF_FOLD, "curve"]),
     conda:
         "../envs/conda.yaml"
     threads: 1
@@ -36,7 +56,7 @@ rule select_in_folds:
         mem_mb=scaled(1500, 10),
         runtime=scaled(60, 2),
     params:
-        settings=plan.training.fold_selection_settings,
-        code=stage_code("select"),
+        settings=SELECT_IN_FOLDS.settings,
+        code=SELECT_IN_FOLDS.code,
     script:
         "../scripts/select_in_folds.py"

@@ -1,8 +1,16 @@
+from p300flow.reporting.study_outline import StudyOutline
+from p300flow.reporting.tables import COLUMNS
+
+outline = StudyOutline(decodings, networks, blinks)
+TABLES = recipe("tables", settings_of=lambda wildcards: outline.table_settings())
+
+
 rule tables:
     """The study's tables, from every subject's rows."""
     input:
-        outcomes=plan.outcomes(),
-        epochs=list(plan.epoch_files),
+        outcomes=TABLES.settings(())["outcomes"],
+        epochs=TABLES.settings(())["epochs"],
+        due=TABLES.due,
     output:
         tables=expand("results/tables/{name}.tsv", name=COLUMNS),
         summary=outcome.SUMMARY,
@@ -15,7 +23,10 @@ rule tables:
         mem_mb=scaled(500, 1),
         runtime=scaled(10, 0.01),
     params:
-        settings=plan.table_settings,
-        code=fingerprint("p300flow.reporting.gathering", "p300flow.reporting.summary"),
+        settings=TABLES.settings,
+        code=TABLES.code,
     script:
         "../scripts/tables.py"
+
+
+SPELLER_TARGETS = [*rules.tables.output, *decodings.programs()] if study.units else []

@@ -4,14 +4,14 @@ from p300flow.workflow.jobs import start
 
 job = start(snakemake, __file__)
 
-from p300flow.decoders.character_checks import flagged_rows, print_rows
+from p300flow.evaluation.flags import flagged_rows
 from p300flow.recordings.epochs import read_epochs
+from p300flow.recordings.twins import print_rows
 from p300flow.reporting.tables import write_outcome
 
-splits = {
-    split: read_epochs(job.input[split]) for split in ("train", "test") if job.input.get(split)
+splits = {split: read_epochs(path) for split in ("train", "test") for path in job.input[split]}
+tables = {
+    "flagged_characters": flagged_rows(splits, job.settings["n_folds"]),
+    "character_prints": print_rows({split: epochs.schedule for split, epochs in splits.items()}),
 }
-names = job.settings["names"]
-flagged = [names | row for row in flagged_rows(splits, job.settings["n_folds"])]
-prints = [names | row for row in print_rows(splits)]
-write_outcome(job.output["outcome"], {"flagged_characters": flagged, "character_prints": prints})
+write_outcome(job.output["outcome"], tables, job.settings["names"])

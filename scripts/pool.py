@@ -1,4 +1,9 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.pool import join
+"""Join one data set's summaries into its pool."""
 
-run(join, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.decoders.linear.pool import join_pools, read_pool, write_pool
+
+write_pool(job.output["pool"], join_pools([read_pool(path) for path in job.input["summaries"]]))

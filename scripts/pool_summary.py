@@ -1,4 +1,13 @@
-from p300flow.workflow.runtime.job import run
-from p300flow.workflow.stages.pool import summarise
+"""Sum up one subject's calibration characters for a pool."""
 
-run(summarise, snakemake)
+from p300flow.workflow.jobs import start
+
+job = start(snakemake, __file__)
+
+from p300flow.decoders.linear.pool import write_pool
+from p300flow.decoders.linear.pooled import pool_of_one
+from p300flow.evaluation.characters import first_characters
+from p300flow.recordings.epochs import read_epochs
+
+calibration = first_characters(read_epochs(job.input["epochs"]), None)
+write_pool(job.output["summary"], pool_of_one(calibration, job.settings["names"]))

@@ -14,6 +14,7 @@ from p300flow.reporting.summary import summarise
 epochs = job.input["epochs"]
 epoch_names = job.settings["epoch_names"]
 tables = gather_tables(job.input["outcomes"], epochs, epoch_names)
+tables["warnings"] += job.settings["warnings"]
 write_tables(job.output["tables"], tables)
 
 summary = summarise(

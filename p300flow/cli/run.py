@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+import threading
 from argparse import Namespace
 from contextlib import chdir, redirect_stderr
 from pathlib import Path
@@ -73,7 +74,8 @@ def _for_this_machine(options: Namespace) -> list[str]:
     if not options.scheduler_subsample:
         n_cores = options.cores or options.jobs or os.cpu_count() or 1
         flags += ["--scheduler-subsample", str(_JOBS_WEIGHED_A_CORE * n_cores)]
-    return flags
+    # Each step of the rate limit starts a timer, which wakes the scheduler once in each span.
+    return [*flags, "--max-jobs-per-timespan", "1000000/10m"]
 
 
 def _for_a_cluster(options: Namespace, folder: Path) -> list[str]:
@@ -116,6 +118,9 @@ def _snakemake(flags: list[str]) -> int:
     except SystemExit as end:
         return 1 if end.code else 0
     finally:
+        for thread in threading.enumerate():
+            if isinstance(thread, threading.Timer):  # or Python would wait for it before it ends
+                thread.cancel()
         gc.freeze()  # or Python would search all its objects once more before it ends
     return 0
 

@@ -178,5 +178,8 @@ class ClassifierSettings(DecoderSettings):
 
 # The epochs of `auto`, so that the two are compared on equal terms.
 ENTRY = DecoderEntry(
-    Classifier, ClassifierSettings, preprocessing={"rate_hz": 32.0}, traits=Traits(seeded=True)
+    Classifier,
+    ClassifierSettings,
+    preprocessing={"rate_hz": 32.0},
+    traits=Traits(quadratic=True, seeded=True),
 )

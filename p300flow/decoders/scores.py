@@ -98,7 +98,7 @@ def score_averages(
 ) -> dict[Block, Array]:
     """`Scores.averages`: average the epochs of every block, then `score` them as `Model` does."""
     blocks = _blocks(schedule)
-    averages = {}
+    averages: dict[Block, Array] = {}
     for count in sorted({count for _, count in blocks}):
         # All blocks of one size go in one call, since a call may cost more than its epochs.
         same_size = [block for block in blocks if block[1] == count]

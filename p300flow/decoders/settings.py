@@ -41,6 +41,7 @@ class Traits:
         needs_levels: It is defined only for designs such as rows and columns.
         network: It is one of our networks, which TensorFlow trains and a study explains.
         pooled: It learns from a pool of other subjects too.
+        quadratic: Its memory grows with the square of the features.
         seeded: Its class takes the study's seed as `random_state`.
     """
 
@@ -48,6 +49,7 @@ class Traits:
     needs_levels: bool = False
     network: bool = False
     pooled: bool = False
+    quadratic: bool = False
     seeded: bool = False
 
 

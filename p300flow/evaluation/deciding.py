@@ -8,7 +8,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from p300flow.cautions import Caution, prefixed
+from p300flow.cautions import Caution, prefixed, warning_row
 from p300flow.decoders.scores import Scores, read_scores
 from p300flow.evaluation.measures import Evaluation, Row, channel_rows, session_rows
 from p300flow.evaluation.protocols import PROTOCOLS, scores_name
@@ -144,21 +144,28 @@ class Decider:
             pause_s = next(iter(scored.held_out.values())).schedule.pause_s
         return Evaluation(scored.held_out, pause_s, self.seed)
 
-    def add_scores(self, scored: Scored, has_flash_scores: bool) -> None:
-        """Add the rows and warnings that need no decision."""
+    def _add_scores(self, scored: Scored, has_flash_scores: bool) -> list[str]:
+        """Add the rows of one protocol that need no decision, and return its warnings."""
         folds = scored.held_out
         first = next(iter(folds.values()))
         if first.left_out:
             self.warnings.append(Caution("method_left_out", first.left_out))
-        elif has_flash_scores:
+            return []
+        if has_flash_scores:
             self._add({"auc": [self._evaluation(scored).auc_row()]}, protocol=scored.protocol)
-        for fold, scores in folds.items():
-            self.warnings += scores.warnings
-            if fold:
-                self._add({"tuning": scores.tuning}, protocol=scored.protocol, fold=fold)
+        for fold in filter(None, folds):
+            self._add({"tuning": folds[fold].tuning}, protocol=scored.protocol, fold=fold)
         if not first.schedule.layout.n_symbols:
             text = "the flashes have no stimulus codes, so there is an AUC and no decision"
             self.warnings.append(Caution("no_stimulus_codes", text))
+        return [warning for scores in folds.values() for warning in scores.warnings]
+
+    def add_scores(self, each_protocol: Sequence[Scored], has_flash_scores: bool) -> None:
+        """Add the rows and warnings that need no decision."""
+        for scored in each_protocol:
+            for warning in self._add_scores(scored, has_flash_scores):
+                is_plain = len(each_protocol) == 1
+                self.warnings.append(warning if is_plain else prefixed(scored.protocol, warning))
 
     def _rows(self, method: DecisionMethod, scored: Scored, evaluation: Evaluation) -> Tables:
         if not method.calibrator:
@@ -171,7 +178,9 @@ class Decider:
         for fold, fit in fits.items():
             if fold:
                 self._add_fit(fit, scored.protocol, fold)
-        tables = evaluation.rows({fold: decision_of(method.rule, fit) for fold, fit in fits.items()})
+        tables = evaluation.rows(
+            {fold: decision_of(method.rule, fit) for fold, fit in fits.items()}
+        )
         # Speeds are compared under the same prior, so the decision is also made without one.
         if any(fit.get("vocabulary") for fit in fits.values()):
             flat = {
@@ -209,3 +218,10 @@ class Decider:
             decision = next(iter(spelled), None)
             rows = session_rows(evaluation, spelled[decision] if decision else [])
             self._add({"sessions": rows}, protocol=scored.protocol, decision=decision)
+
+    def rows(self, decoder: str) -> Tables:
+        """Return all rows, with each warning once, and the score vectors of a decision together."""
+        order = [method.name for method in self.decisions]
+        vectors = sorted(self.tables["score_vectors"], key=lambda row: order.index(row["decision"]))
+        warnings = [warning_row(warning, decoder) for warning in dict.fromkeys(self.warnings)]
+        return self.tables | {"score_vectors": vectors, "warnings": warnings}

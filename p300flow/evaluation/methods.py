@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from p300flow.decoders.decoder import Decoder
+from p300flow.decoders.description import Description
 from p300flow.decoders.settings import Traits
 
 
@@ -59,7 +60,7 @@ class Method:
     def from_json(cls, content: dict[str, Any]) -> "Method":
         """Return the method whose fields `dataclasses.asdict` gave."""
         selection = content["selection"]
-        nested = {
+        nested: dict[str, Any] = {
             "traits": Traits(**content["traits"]),
             "selection": Selection(**selection) if selection else None,
             "candidates": {
@@ -77,12 +78,30 @@ class Method:
     def preprocessings(self) -> list[dict[str, Any]]:
         """Each way in which it needs the epochs cut. The first is that of its first variant."""
         needed = [variant.preprocessing for variant in self.variants]
-        needed += [variant.selection.preprocessing for variant in self.variants if variant.selection]
+        needed += [
+            variant.selection.preprocessing for variant in self.variants if variant.selection
+        ]
         return list({short_hash(keys): keys for keys in needed}.values())
 
     @property
     def selects_channels(self) -> bool:
         return any(variant.selection for variant in self.variants)
+
+    @property
+    def is_users(self) -> bool:
+        """Whether it is a user's own classifier."""
+        return "estimator" in self.arguments
+
+    def describe(self) -> Description:
+        """Return its part of the methods in a report."""
+        description = self.decoder().describe()
+        if not self.candidates:
+            return description
+        text = (
+            f"{description.text}, or its variant with the best AUC in up to {self.tuning_folds} "
+            f"folds of the training characters (of {'; '.join(self.candidates)})"
+        )
+        return Description(text, description.sources)
 
     def decoder(self) -> Decoder:
         """Return a new, unfitted decoder."""

@@ -3,8 +3,9 @@
 import inspect
 import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from p300flow.cautions import UNCODED, Caution, code_of, prefixed
 from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.linear.pool import Pool, read_pool
-from p300flow.decoders.model import LeftOut, Model
+from p300flow.decoders.model import LeftOut, Model, load_model, read_model_header
 from p300flow.decoders.scores import Scores, joined_scores
 from p300flow.decoders.scoring import score_flashes, score_held_out
 from p300flow.errors import InputError, counted, located
 from p300flow.evaluation.characters import Recordings, Split, Training
 from p300flow.evaluation.methods import Method
 from p300flow.evaluation.selections import read_selections, selection_stages
+from p300flow.files.trust import is_made_here
 from p300flow.paradigm.layout import IDLE, lacks_levels
 from p300flow.recordings.epochs import Epochs, with_channels
 
@@ -40,12 +42,13 @@ def _validation_auc(scores: Scores) -> float:
 
 def _cautions(caught: Iterable[warnings.WarningMessage]) -> list[str]:
     """Return each warning that a decoder meant for its user, once."""
-    found = set()
+    found: set[str] = set()
     for warning in caught:
         if isinstance(warning.message, UserWarning):
             given = warning.message.args[0] if warning.message.args else None
-            is_ours = isinstance(given, Caution)
-            found.add(given if is_ours else Caution(UNCODED, str(warning.message)))
+            found.add(
+                given if isinstance(given, Caution) else Caution(UNCODED, str(warning.message))
+            )
     return sorted(found)
 
 
@@ -88,7 +91,7 @@ class Trainer:
             settings: `method` as JSON, `names`, `record`, `count` and `is_shuffled`.
         """
         fields = {name: settings[name] for name in ("names", "record", "count", "is_shuffled")}
-        selections = {}
+        selections: dict[str, list[str]] = {}
         for path in files.get("selection", []):
             selections |= read_selections(path)
         method = Method.from_json(settings["method"])
@@ -101,7 +104,9 @@ class Trainer:
         with located(method.pool):
             return whole.without(self.names, self.recordings.first.schedule.flashes["fingerprint"])
 
-    def _selected(self, method: Method, training: Training, epochs: Epochs) -> Epochs:
+    def selected(self, method: Method, training: Training) -> Epochs:
+        """Return all training epochs, on the channels that are selected from them."""
+        epochs = training.epochs(method.preprocessing)
         if method.selection is None:
             return epochs
         if training.key not in self.selections:
@@ -125,8 +130,8 @@ class Trainer:
         decoder = method.decoder()
         if decoder.takes_moments and method.selection is None:
             aids["moments"] = training.moments(keys)
-        recorded = training.epochs(keys) if aids.get("moments") is None else training.sample(keys)
-        epochs = self._selected(method, training, recorded)
+        recorded = training.sample(keys)
+        epochs = self.selected(method, training) if aids.get("moments") is None else recorded
         if method.pool:
             pool = self._pool(method)
             with located(method.pool):
@@ -134,9 +139,10 @@ class Trainer:
             aids |= {"use_labels": self.count != 0, "shuffled": self.is_shuffled}
 
         model: Model
+        cautions: list[str] = []
         if method.traits.needs_levels and not epochs.schedule.layout.has_levels:
             reason = {"left_out": lacks_levels(method.name)}
-            model, cautions = LeftOut(features=epochs.features, training=reason), []
+            model = LeftOut(features=epochs.features, training=reason)
         else:
             with located(training.place):
                 model, cautions = self._learn(decoder, epochs, aids)
@@ -162,14 +168,8 @@ class Trainer:
     def _inner_scores(self, method: Method, training: Training, n_folds: int) -> list[Scores]:
         """Return the held-out scores of each fold inside `training`."""
         score = score_held_out if method.traits.averages else score_flashes
-        models: dict[str, Model] = {}  # with few characters allowed, folds may train on the same
-        parts = []
-        for split in training.inner_folds(n_folds):
-            if split.training.key not in models:
-                models = {split.training.key: self._fit(method, split.training)}
-            model = models[split.training.key]
-            parts.append(score(model, split.scored.epochs(method.preprocessing)))
-        return parts
+        fitted = replace(self, method=method).fit_each(training.inner_folds(n_folds))
+        return [score(model, split.scored.epochs(method.preprocessing)) for split, model in fitted]
 
     def tuned(self, training: Training) -> tuple[Method, list[dict[str, Any]]]:
         """Return the candidate with the best mean AUC in folds of `training`, and all trials.
@@ -202,6 +202,28 @@ class Trainer:
         method, trials = self.tuned(training)
         model = self._fit(method, training, **aids)
         return replace(model, training=model.training | {"tuning": trials}) if trials else model
+
+    def fit_each(self, splits: Iterable[Split]) -> Iterator[tuple[Split, Model]]:
+        """Yield each split with its model. With few characters allowed, some train on the same."""
+        models: dict[str, Model] = {}
+        for split in splits:
+            if split.training.key not in models:
+                models = {split.training.key: self.fit(split.training, fold=split.fold)}
+            yield split, models[split.training.key]
+
+    def saved_model(self, path: str, training: Training) -> Model:
+        """Return the model that was fitted on `training` and saved at `path`.
+
+        A user's classifier is fitted again if it could not be stored, or if this study cannot
+        tell that it has made the file.
+        """
+        if not self.method.is_users:
+            return load_model(path)
+        if read_model_header(path)["kind"] == LeftOut.kind or not is_made_here(Path(path)):
+            return self.fit(training)
+        for variant in self.method.variants:
+            variant.decoder().import_code()  # or the model's own copy of it would be imported
+        return load_model(path, trust=True)
 
     def method_of(self, model: Model) -> Method:
         """Return the method, or the candidate, that gave `model`."""
@@ -241,5 +263,3 @@ class Trainer:
             )
         method, _ = self.tuned(training)
         return joined_scores(self._inner_scores(method, training, n_folds))
-
-

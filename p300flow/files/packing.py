@@ -80,7 +80,7 @@ def _skops_bytes(thing: Any) -> bytes:
 
     files = _unzipped(skops.io.dumps(thing))
     schema = _renumbered(r'(?<="__id__": )\d+', files.pop(_SCHEMA).decode(), {})
-    renamed = {}
+    renamed: dict[str, bytes] = {}
     for name in sorted(files, key=lambda name: schema.index(f'"file": "{name}"')):
         new_name = f"{len(renamed)}{Path(name).suffix}"
         schema = schema.replace(f'"file": "{name}"', f'"file": "{new_name}"')

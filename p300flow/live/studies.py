@@ -1,6 +1,5 @@
 """Where a calibration goes: a study, which may be new, and a row of its sheet."""
 
-from p300flow.decoders.catalogue import built_in
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from p300flow.decoders.catalogue import built_in
 from p300flow.errors import InputError
 from p300flow.files.names import folder_name
 from p300flow.files.storage import write_text

@@ -30,7 +30,7 @@ def lacks_levels(method: str) -> str:
     return Caution(
         "method_left_out",
         f"{method} is left out: it is defined on whole repetitions of fixed stimuli, such as rows "
-        "and columns, and this design has none"
+        "and columns, and this design has none",
     )
 
 

@@ -1,13 +1,11 @@
 """Cut a new recording into the epochs that a model was trained on."""
 
-from p300flow.recordings.channels import among
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from p300flow.errors import InputError
-from p300flow.recordings.channels import channel_key, pick_channels
+from p300flow.recordings.channels import among, channel_key, pick_channels
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, Features
 from p300flow.recordings.judge import with_named
@@ -30,8 +28,6 @@ def _missing(recording: Recording, names: list[str]) -> InputError:
         f"{', '.join(recording.channels)}.{''.join(reasons)} Record those, or train on the "
         "channels that it has."
     )
-
-
 
 
 def flat_channels(features: Features, recording: Recording) -> list[str]:

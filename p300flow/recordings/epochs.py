@@ -12,7 +12,6 @@ from p300flow.cautions import read_warnings, stored_warnings
 from p300flow.errors import InputError
 from p300flow.files.parquet import read_columns, read_header, write_parquet
 from p300flow.files.storage import Format
-from p300flow.paradigm.layout import IDLE
 from p300flow.paradigm.schedule import Character, Schedule
 from p300flow.recordings.channels import channel_key, pick_channels
 

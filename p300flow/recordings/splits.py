@@ -161,7 +161,9 @@ def cut_runs(
             if wanted:
                 part = _cut_like(wanted, run)
             else:
-                part = cut_epochs(run.recording, run.labelled, settings, is_band_asked=is_band_asked)
+                part = cut_epochs(
+                    run.recording, run.labelled, settings, is_band_asked=is_band_asked
+                )
         parts.append(part)
         pauses_s += run.labelled.pauses_s
         positions |= run.recording.positions
@@ -221,6 +223,11 @@ class SplitFiles:
             calibration = [Source(**source) for source in control["calibration"]]
             control = ControlRecipe(control["settings"], calibration, control["seed"])
         return cls(content["split"], sources, control)
+
+    def listed_at(self, places: Iterable[str]) -> "SplitFiles":
+        """Return the same rows, with the sheet and line of each for messages."""
+        pairs = zip(self.sources, places, strict=True)
+        return replace(self, sources=[replace(source, place=place) for source, place in pairs])
 
     def cut(
         self,

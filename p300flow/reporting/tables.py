@@ -63,14 +63,18 @@ Row = dict[str, Any]
 Tables = dict[str, list[Row]]  # by the table's name
 
 
-def write_outcome(path: str | Path, tables: Tables) -> None:
-    """One job's rows, which the rule `tables` gathers. NaN becomes None."""
+def _without_nan(row: Row) -> Row:
+    return {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in row.items()}
+
+
+def write_outcome(path: str | Path, tables: Tables, names: Row | None = None) -> None:
+    """Write one job's rows, which the rule `tables` gathers. NaN becomes None.
+
+    Args:
+        names: Columns that every row begins with, such as the subject.
+    """
     plain = {
-        name: [
-            {key: None if isinstance(v, float) and math.isnan(v) else v for key, v in row.items()}
-            for row in rows
-        ]
-        for name, rows in tables.items()
+        name: [(names or {}) | _without_nan(row) for row in rows] for name, rows in tables.items()
     }
     OUTCOME.write_json(path, {"tables": plain}, indent=None)
 

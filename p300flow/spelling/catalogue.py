@@ -119,7 +119,9 @@ class Typing(Settings):
         None, description="A text file of phrases to copy, one a line. By default built-in ones."
     )
     n_phrases: PositiveInt | None = Field(None, description="Copy only the first N phrases.")
-    word_keys: int = Field(11, ge=1, le=36, description="How many words are on offer, also in `live`.")
+    word_keys: int = Field(
+        11, ge=1, le=36, description="How many words are on offer, also in `live`."
+    )
     threshold: Probability = Field(
         0.85,
         description="Of the keyboards that predict text, for which errors are cheap. If it is set, "

@@ -235,7 +235,9 @@ def spell_scores(
             selections = [replace(own, confidence=confidence) for own, confidence in pairs]
         if idle:
             selections = speller.posterior(layout).silenced(scores, selections)
-    fitting = [prefixed(decision, text) for text in speller.fitted.get(decision, {}).get("warnings", [])]
+    fitting = [
+        prefixed(decision, text) for text in speller.fitted.get(decision, {}).get("warnings", [])
+    ]
     symbols = layout.symbols([selection.cell for selection in selections])
     return Spelled(
         text="".join(symbols),

@@ -1,12 +1,12 @@
 """The rows of blink sheets, grouped into units: one subject in one condition."""
 
-from functools import cached_property
-from p300flow.evaluation.protocols import usual_protocol
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
 from p300flow.errors import InputError
+from p300flow.evaluation.protocols import usual_protocol
 from p300flow.files.names import folder_name
 from p300flow.neurosky.labels import class_name, labels_beside, read_labels, refuse_overlap
 from p300flow.neurosky.settings import BlinkDataset, BlinkKeys, BlinkSimulation

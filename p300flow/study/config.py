@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import yaml
-from pydantic import BaseModel, ValidationError
 
 from p300flow.errors import InputError, located
 from p300flow.files.limits import CONFIG_BYTES, CONFIG_VALUES
 from p300flow.files.text import read_text, unfenced
-from p300flow.study.settings.config import Config
 from p300flow.study.settings.checking import validated
+from p300flow.study.settings.config import Config
 from p300flow.study.tidying import Unquoted, merged, tidied
 
 _NULLS = ("", "~", "null", "Null", "NULL")

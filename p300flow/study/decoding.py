@@ -1,30 +1,30 @@
 """One decoder for one unit: what it learns from under each protocol, and where its files lie."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
-from p300flow.cautions import Caution
+from p300flow.cautions import Caution, stored_warnings
 from p300flow.evaluation.methods import Method, short_hash
 from p300flow.evaluation.protocols import PROTOCOLS, scores_name
-from p300flow.files.names import folder_name
 from p300flow.files.storage import sha256
 from p300flow.spelling.calibration import DecisionMethod
 from p300flow.spelling.catalogue import DECISIONS
+from p300flow.study.pools import cohort_file
 from p300flow.study.settings.methods import SELECTION
+from p300flow.study.sheet import users_path
 from p300flow.study.sources import Sources
-from p300flow.study.study import POOLS, Group, Study
+from p300flow.study.study import Study
 from p300flow.study.units import Unit
 
+Wildcards = Any
+FOLDED = [name for name, protocol in PROTOCOLS.items() if not protocol.uses_saved_model]
+# The protocol behind each file of out-of-fold scores. None stands for the saved model.
+OUT_OF_FOLD = {"out_of_fold": None} | {scores_name(name, "out_of_fold"): name for name in FOLDED}
 _FOR_AVERAGES = DecisionMethod("erp_avg", DECISIONS["erp_avg"].rule)
 _checksum = cache(sha256)  # every subject's job asks for that of a saved pool
-
-
-def cohort_file(group: Group, cut: str) -> str:
-    """Return the path of a group's train rows under one cut."""
-    dataset, condition = group
-    suffix = "" if condition is None else f"+{folder_name(condition)}"
-    return f"{POOLS}/{folder_name(dataset)}/{cut}{suffix}.npz"
 
 
 def _cuts(method: Method) -> list[str]:
@@ -33,7 +33,7 @@ def _cuts(method: Method) -> list[str]:
     return [short_hash(keys) for keys in needed]
 
 
-def is_decided_apart(decision: DecisionMethod) -> bool:
+def _is_apart(decision: DecisionMethod) -> bool:
     """Whether it has jobs of its own: a solver may take minutes, and a user's rule may fail."""
     return decision.is_users or bool(decision.arguments.get("solver"))
 
@@ -127,9 +127,31 @@ class Decoding:
             "count": config.calibration_characters,
             "n_folds": config.folds if with_folds else None,
             "is_shuffled": self.study.is_shuffled(self.unit),
-            "recordings": {split: self.sources.split_files(self.unit, split) for split in converted},
+            "recordings": {
+                split: self.sources.split_files(self.unit, split) for split in converted
+            },
             "pool_checksums": sorted(map(_checksum, saved_pools)),
         }
+
+    def _protocol_of(self, use: str) -> str | None:
+        return self.curve_protocol if use == "curve" else OUT_OF_FOLD.get(use, use)
+
+    def use_files(self, use: str) -> dict[str, list[str]]:
+        """Return the `training_files` of one of `FOLDED` or `OUT_OF_FOLD`, or of the `curve`."""
+        return self.training_files(self._protocol_of(use), use)
+
+    def use_settings(self, use: str) -> dict[str, Any]:
+        """Return the `training_settings` of the same."""
+        settings = self.training_settings(self._protocol_of(use), with_folds=True)
+        if use == "curve":
+            curve = self.study.config.calibration_curve
+            settings |= {"count": None, "curve_counts": curve if isinstance(curve, list) else None}
+        return settings | {"is_nested": use in OUT_OF_FOLD}
+
+    def same_folds(self, use: str) -> list[str]:
+        """Return the scores of `cv`, if they may serve as these out-of-fold scores."""
+        may_serve = use == "out_of_fold" and "cv" in self.protocols and not self.method.candidates
+        return [self.scores("cv")] if may_serve else []
 
     @property
     def decisions(self) -> list[DecisionMethod]:
@@ -137,6 +159,13 @@ class Decoding:
         if self.method.traits.averages:
             return [_FOR_AVERAGES]
         return list(self.study.decisions[self.unit.dataset].values())
+
+    def named(self, names: Iterable[str]) -> list[DecisionMethod]:
+        return [self.study.decisions[self.unit.dataset][name] for name in names]
+
+    def decided(self, apart: str | None) -> list[DecisionMethod]:
+        """Return the one decision that is made `apart`, or with None all that share a job."""
+        return self.named([apart]) if apart else [d for d in self.decisions if not _is_apart(d)]
 
     def decision_file(self, decision: str) -> str:
         return f"{self.model_folder}/{decision}.json"
@@ -161,8 +190,13 @@ class Decoding:
         )
         return [Caution("method_left_out", text)]
 
-    def deciding_files(self, decisions: list[DecisionMethod]) -> dict[str, list[str]]:
-        """Return what these decisions are made from: `scores`, `model` and saved `decisions`."""
+    @property
+    def _idle(self) -> list[DecisionMethod]:
+        """The decision that finds idle stretches for all others, if the study asks for that."""
+        is_asked = self.study.config.idle and not self.method.traits.averages
+        return self.named(["posterior_stop"]) if is_asked else []
+
+    def _scored_files(self, decisions: list[DecisionMethod]) -> dict[str, list[str]]:
         learners = [decision for decision in decisions if decision.calibrator]
         names = []
         for protocol in self.protocols:
@@ -172,5 +206,128 @@ class Decoding:
             is_saved = PROTOCOLS[protocol].uses_saved_model
             kinds += [one.scores for one in learners if one.is_users or not is_saved]
             names += [scores_name(protocol, kind) for kind in dict.fromkeys(kinds)]
-        saved = [self.decision_file(decision.name) for decision in learners if self.model]
-        return {"scores": list(map(self.scores, names)), "model": self.model, "decisions": saved}
+        saved = {self.decision_file(decision.name) for decision in learners if self.model}
+        scores = list(map(self.scores, names))
+        return {"scores": scores, "model": self.model, "decisions": sorted(saved)}
+
+    def deciding_files(self, apart: str | None) -> dict[str, list[str]]:
+        """Return the `scores`, the `model` and the saved `decisions` behind those `decided`."""
+        return self._scored_files(self.decided(apart) + self._idle)
+
+    def deciding_settings(self, apart: str | None) -> dict[str, Any]:
+        config = self.study.config
+        decisions = self.decided(apart)
+        settings = {
+            "names": self.names,
+            "protocols": self.protocols,
+            "decisions": list(map(asdict, decisions)),
+            "idle": next(map(asdict, self._idle), None),
+            "pause_s": config.datasets[self.unit.dataset].pause_s,
+            "seed": config.seed,
+            "with_sessions": self.decisions[0] in decisions,
+            "speaks_for_decoder": not apart,
+        }
+        if apart:
+            return settings
+        kept = [decision.name for decision in self.decisions if decision.calibrator]
+        settings |= {"kept": kept, "has_flash_scores": not self.method.traits.averages}
+        return settings | stored_warnings(self.left_out())
+
+    def typing_files(self) -> dict[str, list[str]]:
+        files = self._scored_files(self.named(["posterior_stop"]))
+        baselines = [self.scores(scores_name(name, "out_of_fold")) for name in self.protocols]
+        files["scores"] = list(dict.fromkeys(files["scores"] + baselines))
+        return files | {"epochs": [] if self.model else self.epochs("test")}
+
+    def typing_settings(self) -> dict[str, Any]:
+        config = self.study.config
+        assert config.typing
+        typing = config.typing.model_dump()
+        if config.typing.phrases:
+            typing["phrases"] = str(users_path(config.typing.phrases, self.study.path.parent))
+        typing |= {"pause_s": config.datasets[self.unit.dataset].pause_s, "seed": config.seed}
+        return {
+            "names": self.names,
+            "protocols": self.protocols,
+            "posterior": asdict(self.named(["posterior_stop"])[0]),
+            "typing": typing,
+            "checksum": typing["phrases"] and _checksum(typing["phrases"]),
+        }
+
+    @property
+    def decision_outcomes(self) -> list[str]:
+        """The files with the rows of its decisions."""
+        stem = f"{self.unit.folder}/decisions/{self.decoder}"
+        apart = [f"{stem}/{one.name}.json" for one in self.decisions if _is_apart(one)]
+        return [f"{stem}.json", *apart]
+
+
+class Decodings:
+    """Every decoder for every unit of a study."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.sources = Sources(study)
+
+    def of(self, wildcards: Wildcards) -> Decoding:
+        """Return the one that a job's wildcards name."""
+        return Decoding(self.study, self.sources, self.study.unit(wildcards), wildcards.decoder)
+
+    def selector(self, wildcards: Wildcards) -> Decoding:
+        """Return the unit's channel selection, which needs the same files as a decoder."""
+        return Decoding(self.study, self.sources, self.study.unit(wildcards), SELECTION)
+
+    def of_unit(self, unit: Unit) -> list[Decoding]:
+        return [Decoding(self.study, self.sources, unit, name) for name in self.study.decoders]
+
+    def _all(self) -> list[Decoding]:
+        return [decoding for unit in self.study.units.values() for decoding in self.of_unit(unit)]
+
+    def calibration_jobs(self) -> dict[str, list[DecisionMethod]]:
+        """Return the decisions that learn, by the name of the rule that calibrates them."""
+        jobs: dict[str, list[DecisionMethod]] = {}
+        for name, decision in sorted(next(iter(self.study.decisions.values()), {}).items()):
+            if decision.is_users:
+                jobs[f"calibrate_{name}"] = [decision]
+            elif _is_apart(decision):
+                jobs[f"solve_{name}"] = [decision]
+            elif decision.calibrator:
+                jobs.setdefault("calibrate", []).append(decision)
+        return jobs
+
+    def outcomes(self, unit: Unit) -> list[list[str]]:
+        """Return a unit's files of rows: those of decisions, of typing, and all others."""
+        config = self.study.config
+        decodings = self.of_unit(unit)
+        of_flashes = [one for one in decodings if not one.method.traits.averages]
+        decided = [path for decoding in decodings for path in decoding.decision_outcomes]
+        typed = []
+        if config.typing and not unit.control:
+            typed = [f"{unit.folder}/typing/{one.decoder}.json" for one in of_flashes]
+        others = []
+        if self.study.selects and "train" in unit.splits:
+            others.append("selection/rows.json")
+        if config.calibration_curve and decodings[0].curve_protocol:
+            others += [f"calibration_curves/{one.decoder}.json" for one in of_flashes]
+        if not unit.control:
+            others.append("check.json")
+        return [decided, typed, [f"{unit.folder}/{name}" for name in others]]
+
+    def programs(self) -> list[str]:
+        """Return the mixed-integer programs that the config asks to export."""
+        paths = []
+        for name, decision in self.study.config.all_decisions.items():
+            ending = getattr(decision.settings, "export", None)
+            for one in self._all() if ending else ():
+                if one.model and not one.method.traits.averages:
+                    paths.append(f"{one.unit.folder}/programs/{one.decoder}/{name}.{ending}")
+        return paths
+
+    def models_among(self, words: Iterable[str]) -> dict[str, list[str]]:
+        """Return the files of each model whose folder is one of these words of a command."""
+        folders = {os.path.relpath(word): word for word in words if "/models/" in word}
+        return {
+            os.path.normpath(folders[decoding.model_folder]): decoding.model_files
+            for decoding in (self._all() if folders else ())
+            if decoding.model and decoding.model_folder in folders
+        }

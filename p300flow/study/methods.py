@@ -122,7 +122,7 @@ def method_of(
 
 
 def _language_files(config: Config, base: Path) -> dict[str, str]:
-    files = {}
+    files: dict[str, str] = {}
     if config.own_phrases:
         path = text_file("own_phrases", config.own_phrases, base)
         files |= {"phrases": str(path), "phrases_checksum": sha256(path)}

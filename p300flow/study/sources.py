@@ -39,6 +39,7 @@ class Sources:
 
     def __init__(self, study: Study) -> None:
         self._config = study.config
+        self._cuts = study.cuts
         datasets = study.config.datasets
         self.readings = {name: _reading(datasets[name], study.path.parent) for name in datasets}
         self.downloads: dict[Path, dict[str, str]] = {}
@@ -115,6 +116,12 @@ class Sources:
                 f"{self._config.seed} {unit.subject} {unit.condition}",
             )
         return asdict(SplitFiles(split, self._sources(unit, split), control))
+
+    def cutting(self, unit: Unit, split: str, cut: str) -> dict[str, Any]:
+        """Return how one split is cut: its `files`, and the arguments of `SplitFiles.cut`."""
+        way = self._cuts[unit.dataset][cut]
+        files = self.split_files(unit, split)
+        return {"files": files, "preprocessing": way.keys, "is_band_asked": way.is_band_asked}
 
     def simulation(self, unit: Unit, split: str) -> dict[str, Any]:
         """Return the arguments with which one split of a simulated unit is made."""

@@ -9,12 +9,13 @@ from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 
-from p300flow.errors import InputError
+from p300flow.errors import InputError, located
 from p300flow.evaluation.methods import Method
 from p300flow.evaluation.selections import SELECTOR
 from p300flow.files.imports import imported_packages, local_sources
 from p300flow.files.storage import sha256
 from p300flow.spelling.calibration import DecisionMethod
+from p300flow.study.study import Study
 from p300flow.workflow import SHIPPED
 
 _ROOT = Path(__file__).parents[2]
@@ -141,7 +142,7 @@ def method_stamps(method: Method) -> list[str]:
         stamps.append(module_stamp(variant.estimator))
         if variant.selection:
             stamps.append(module_stamp(SELECTOR))
-        if "estimator" in variant.arguments:
+        if variant.is_users:
             stamps.append(_users_stamp(variant.arguments["estimator"], variant.arguments["folder"]))
     return stamps
 
@@ -154,3 +155,12 @@ def decision_stamps(decisions: Iterable[DecisionMethod]) -> list[str]:
         if decision.is_users:
             stamps.append(_users_stamp(decision.arguments["rule"], decision.arguments["folder"]))
     return stamps
+
+
+def check_users_code(study: Study) -> None:
+    """Refuse a study that names a module which cannot be found. Nothing of it is imported."""
+    with located(study.path):
+        for dataset, methods in study.methods.items():
+            decision_stamps(study.decisions[dataset].values())
+            for method in methods.values():
+                method_stamps(method)

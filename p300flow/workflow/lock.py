@@ -11,8 +11,7 @@ import socket
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 
@@ -99,7 +98,9 @@ def _dead_runs(folder: Path, own_name: str = "") -> list[Path]:
     paths = [path for path in (folder / PROCESSES).glob("[!.]*.run") if path.stem != own_name]
     owner = _living(paths)
     if owner:
-        raise InputError(f"{folder}: another run is in progress here ({owner}). Wait for it, or end it.")
+        raise InputError(
+            f"{folder}: another run is in progress here ({owner}). Wait for it, or end it."
+        )
     return paths
 
 

@@ -19,7 +19,9 @@ def _cgroup_limits(root: Path) -> list[int]:
             inner = Path(group.lstrip("/"))
             for folder in (inner, *inner.parents):
                 with suppress(OSError, ValueError):  # such as "max"
-                    limits.append(int((root / "sys/fs/cgroup" / controllers / folder / name).read_text()))
+                    limits.append(
+                        int((root / "sys/fs/cgroup" / controllers / folder / name).read_text())
+                    )
     return limits
 
 
@@ -33,6 +35,6 @@ def _slurm_limit() -> int:
 
 
 def memory_mb(root: Path = Path("/")) -> int:
-    """Return the least of the machine's memory, a container's limit and a scheduler's allocation."""
+    """Return the least of the machine's memory, a container's limit and a SLURM allocation."""
     limits = [psutil.virtual_memory().total, _slurm_limit(), *_cgroup_limits(root)]
     return min(limit for limit in limits if limit) // 10**6

@@ -24,7 +24,7 @@ def _finished(
     Args:
         groups: The keys of lists that run side by side. The first of each group holds the files.
     """
-    kept = {}
+    kept: dict[str, Any] = {}
     missing = []
     for group in groups:
         files = settings[group[0]]

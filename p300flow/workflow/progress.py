@@ -131,7 +131,9 @@ class LogHandler(LogHandlerBase):
             handler.close()
             closing = [line for line in closing if line not in handler._shown]
             if handler._foreseen:
-                closing = _foretold([job | {"why": _why(job, reasons)} for job in handler._foreseen])
+                closing = _foretold(
+                    [job | {"why": _why(job, reasons)} for job in handler._foreseen]
+                )
         if closing:
             print(*closing, sep="\n", flush=True)
 

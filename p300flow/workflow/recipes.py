@@ -26,14 +26,14 @@ class Ledger:
 
     Attributes:
         prefix: That of a module, with its slash.
-        follows_recipes: False if `--rerun-triggers` leaves out `params`.
+        follows_recipes: Returns False if `--rerun-triggers` leaves out `params`.
         accepts_all: True under `--touch`.
         planned: The digest of the settings, and the code, of each job by its key.
         reasons: Why each job that is due is so, by its recipe's name and its wildcards.
     """
 
     prefix: str = ""
-    follows_recipes: bool = True
+    follows_recipes: Callable[[], bool] = lambda: True
     accepts_all: bool = False
     planned: dict[str, tuple[str, str]] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
@@ -51,9 +51,9 @@ class Ledger:
             return "no record of how they were made"
         if not receipt.has_outputs:
             return NOT_MADE
-        if self.follows_recipes and receipt.settings != settings:
+        if self.follows_recipes() and receipt.settings != settings:
             return "changed settings or recordings"
-        if self.follows_recipes and receipt.code != code:
+        if self.follows_recipes() and receipt.code != code:
             return "changed code or libraries"
         return "a table was edited" if receipt.has_edited_table else None
 
@@ -98,7 +98,7 @@ class Recipe:
         of: From a job's wildcards to what the next two take, such as its unit.
         settings_of: Returns all that the job's result depends on beside its inputs.
         stamps_of: Returns the stamps of the code that the script reaches only by name.
-        rule: The rule's name, where several rules have the same script and wildcards.
+        rule_name: The rule's name, where that is not the script's.
     """
 
     ledger: Ledger
@@ -106,7 +106,7 @@ class Recipe:
     of: Callable[[Wildcards], Any] = lambda wildcards: wildcards
     settings_of: Callable[[Any], dict[str, Any]] = lambda subject: {}
     stamps_of: Callable[[Any], Iterable[str]] = lambda subject: ()
-    rule: str | None = None
+    rule_name: str | None = None
     _known: dict[tuple[str, ...], dict[str, Any]] = field(default_factory=dict)
 
     def settings(self, wildcards: Wildcards) -> dict[str, Any]:
@@ -119,10 +119,10 @@ class Recipe:
     def code(self, wildcards: Wildcards) -> str:
         """Return its name, and a fingerprint of all code and versions that the job depends on."""
         stamps = {script_stamp(self.script), *self.stamps_of(self.of(wildcards))}
-        return f"{self.rule or self.script} {digest(sorted(stamps))}"
+        return f"{self.rule_name or self.script} {digest(sorted(stamps))}"
 
     def due(self, wildcards: Wildcards) -> str:
         """Return an input that makes Snakemake redo the job, unless its receipt vouches for it."""
-        key = job_key(self.ledger.prefix, self.rule or self.script, dict(wildcards.items()))
+        key = job_key(self.ledger.prefix, self.rule_name or self.script, dict(wildcards.items()))
         is_due = self.ledger.is_due(key, digest(self.settings(wildcards)), self.code(wildcards))
         return self.ledger.now if is_due else ancient(self.ledger.now)

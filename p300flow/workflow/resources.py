@@ -2,10 +2,15 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from p300flow.errors import InputError
+from p300flow.files.parquet import read_header
+from p300flow.recordings.epochs import EPOCHS
 from p300flow.study.blinks import blink_units
 from p300flow.study.decoding import Decoding
 from p300flow.study.study import Study
@@ -15,6 +20,8 @@ Wildcards = Any
 Amount = Callable[..., int]
 _NETWORK_LIBRARIES = {"keras", "tensorflow", "torch", "jax", "braindecode", "skorch"}
 _NETWORK_LIBRARY_MB = 2000
+_SMALL_MB = 2  # such a file has few features, so its header is not read
+_N_SQUARES = 5
 
 
 def size_mb(input: Iterable[str]) -> float:
@@ -31,9 +38,37 @@ def scaled(base: float, for_each_mb: float) -> Amount:
     return amount
 
 
+def _square_mb(epochs: Any) -> float:
+    """Return the size of the largest matrix of features by features that these files can give."""
+    sizes = [0.0]
+    for path in [epochs] if isinstance(epochs, str) else epochs:
+        with suppress(InputError):  # its job will say what is wrong
+            if size_mb([path]) > _SMALL_MB:
+                header = read_header(path, EPOCHS)
+                sizes.append(8 * (len(header["channels"]) * len(header["times_s"])) ** 2 / 1e6)
+    return max(sizes)
+
+
+def with_features(memory: Amount) -> Amount:
+    """Return `memory`, and room for the matrices of features by features of a linear decoder."""
+
+    def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:
+        epochs = input.get("train") or input.get("test") or input.get("epochs", [])
+        return memory(wildcards, input, attempt) + math.ceil(_N_SQUARES * _square_mb(epochs))
+
+    return amount
+
+
+def any_of(names: Iterable[object]) -> str:
+    """Return the constraint of a wildcard that takes these values and no other."""
+    return "|".join(re.escape(str(name)) for name in names) or "(?!)"
+
+
 def group(stage: str) -> Callable[[Wildcards], str]:
     """Return the group of a unit's short jobs, which a cluster gets in one submission."""
-    return lambda wildcards: f"{stage}-{wildcards.dataset}-{wildcards.subject}-{wildcards.condition}"
+    return lambda wildcards: (
+        f"{stage}-{wildcards.dataset}-{wildcards.subject}-{wildcards.condition}"
+    )
 
 
 def group_names(study: Study) -> list[str]:
@@ -54,7 +89,7 @@ class DecoderNeeds:
     decoding: Callable[[Wildcards], Decoding]
 
     def _is_users(self, wildcards: Wildcards) -> bool:
-        return "estimator" in self.decoding(wildcards).method.arguments
+        return self.decoding(wildcards).method.is_users
 
     def _is_network(self, wildcards: Wildcards) -> bool:
         method = self.decoding(wildcards).method
@@ -74,7 +109,10 @@ class DecoderNeeds:
     def memory(self, base: float, for_each_mb: float) -> Amount:
         def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:
             extra = _NETWORK_LIBRARY_MB if self._is_network(wildcards) else 0
-            return scaled(base + extra, for_each_mb)(wildcards, input, attempt)
+            memory = scaled(base + extra, for_each_mb)
+            if self.decoding(wildcards).method.traits.quadratic:
+                memory = with_features(memory)
+            return memory(wildcards, input, attempt)
 
         return amount
 

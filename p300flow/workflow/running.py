@@ -58,7 +58,9 @@ def report_signal(log: str, number: int) -> None:
     if number == signal.SIGINT:
         leave_message(log, "the run was interrupted.")
     elif number == signal.SIGKILL:
-        leave_message(log, f"{log}: the job was killed, most likely for lack of memory. Give it more.")
+        leave_message(
+            log, f"{log}: the job was killed, most likely for lack of memory. Give it more."
+        )
     else:
         leave_message(log, f"{log}: the job crashed ({signal.strsignal(number)}).")
 

@@ -1,16 +1,16 @@
 """Where a study's config comes from: its folder, the command line, or a lab's own Snakefile."""
 
-from functools import reduce
-from p300flow.study.config import read_yaml
-from p300flow.study.tidying import merged, unquoted
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from p300flow.errors import InputError
+from p300flow.study.config import read_yaml
 from p300flow.study.study import Study
+from p300flow.study.tidying import merged, unquoted
 from p300flow.workflow import SHIPPED
 
 _CONFIG = Path("config.yaml")
@@ -44,7 +44,9 @@ class Source:
             merges = sets.keys() <= _data_sets(read_yaml(_CONFIG)).keys()
         if paths and not merges:
             return cls(paths, overrides, paths[-1])
-        has_sheet = any(isinstance(keys, Mapping) and "recordings" in keys for keys in sets.values())
+        has_sheet = any(
+            isinstance(keys, Mapping) and "recordings" in keys for keys in sets.values()
+        )
         return cls([_CONFIG, *paths], overrides, paths[-1] if paths and has_sheet else _CONFIG)
 
     @classmethod

@@ -12,6 +12,8 @@ from typing import Any, ClassVar, NoReturn
 from snakemake.logging import logger
 
 from p300flow.errors import InputError, disk_message
+from p300flow.study.blink_study import BlinkStudy
+from p300flow.study.study import Study
 from p300flow.workflow import lock, outcome, receipts
 from p300flow.workflow.partial import write_partial_tables
 from p300flow.workflow.recipes import Ledger
@@ -38,25 +40,24 @@ def plain_errors() -> Iterator[None]:
         stop(disk_message(error, os.getcwd()))
 
 
-def open_ledger(workflow: Any, prefix: str) -> Ledger:
-    """Return the ledger of this run, which heeds Snakemake's flags for its own records."""
+def heed_flags(ledger: Ledger, prefix: str, workflow: Any) -> None:
+    """Have the ledger follow the flags by which users steer Snakemake's own records."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--touch", action="store_true")
     parser.add_argument("--cleanup-metadata", "--cm", nargs="*", default=[])
     flags, others = parser.parse_known_args(sys.argv[1:])
     if flags.cleanup_metadata:
         receipts.accept(flags.cleanup_metadata)
-    triggers = [str(trigger).lower() for trigger in workflow.rerun_triggers]
-    return Ledger(prefix, "params" in triggers, flags.touch or "-t" in others)
+    ledger.prefix = prefix
+    # Snakemake knows its triggers only after it has read the Snakefile.
+    ledger.follows_recipes = lambda: "params" in map(str, workflow.rerun_triggers)
+    ledger.accepts_all = flags.touch or "-t" in others
 
 
-def join_or_begin_run(is_main_process: bool, study: object) -> None:
-    """Give the run a name, or on a cluster's node, join the run that has submitted the job.
-
-    Args:
-        study: Its text says all that the study holds.
-    """
-    described = receipts.digest(ascii(study))
+def join_or_begin_run(is_main_process: bool, study: Study, blinks: BlinkStudy) -> None:
+    """Give the run a name, or on a cluster's node, join the run that has submitted the job."""
+    units = [*study.units.values(), *blinks.units.values()]
+    described = receipts.digest(ascii([study.config, units]))
     if is_main_process:
         os.environ[STUDY_VARIABLE] = described
         lock.name_run(is_locked="--nolock" not in sys.argv)
@@ -118,7 +119,9 @@ class Supervisor:
         current, is_complete = self.ledger.current()
         with plain_errors():
             is_done = self._is_whole and is_complete
-            self._close(outcome.succeed({*current, *self.targets}, self.possible) if is_done else [])
+            self._close(
+                outcome.succeed({*current, *self.targets}, self.possible) if is_done else []
+            )
 
     def fail(self) -> None:
         write_partial_tables(self.spellers, self.blinks, self.ledger.current()[0])

@@ -29,7 +29,11 @@ from p300flow.workflow import running
 from p300flow.workflow.jobs import WORKERS_VARIABLE
 
 # What nearly every study needs. TensorFlow must not be among it: it does not survive a fork.
-_SHARED = ("p300flow.recordings.splits", "p300flow.evaluation.deciding", "p300flow.evaluation.flags")
+_SHARED = (
+    "p300flow.recordings.splits",
+    "p300flow.evaluation.deciding",
+    "p300flow.evaluation.flags",
+)
 _THREADED = ("OMP_NUM", "GOTO_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")
 _MOST_IDLE_BYTES = 700e6
 _READY = b"ready\n"
@@ -156,7 +160,10 @@ def _start_on_demand(listener: socket.socket, servers: list[subprocess.Popen[byt
     while not servers or servers[-1].wait():  # a server that has died is replaced
         select.select([listener], [], [])
         server = subprocess.Popen(
-            command, stdin=subprocess.PIPE, pass_fds=[listener.fileno()], env=os.environ | one_thread
+            command,
+            stdin=subprocess.PIPE,
+            pass_fds=[listener.fileno()],
+            env=os.environ | one_thread,
         )
         servers.append(server)
 

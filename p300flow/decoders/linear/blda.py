@@ -6,7 +6,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
 from p300flow.decoders.ridge import bayesian_ridge
-from p300flow.decoders.settings import DecoderEntry, DecoderSettings
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 
 HOFFMANN = {
     "hoffmann": "Hoffmann U, Vesin JM, Ebrahimi T, Diserens K (2008). An efficient P300-based "
@@ -48,4 +48,4 @@ class BldaSettings(DecoderSettings):
     max_iterations: PositiveInt = Field(500, description="Most updates of the two precisions.")
 
 
-ENTRY = DecoderEntry(BLDA, BldaSettings)
+ENTRY = DecoderEntry(BLDA, BldaSettings, traits=Traits(quadratic=True))

@@ -14,8 +14,10 @@ from p300flow.decoders.linear.pool import Pool
 from p300flow.decoders.model import Hyperplane
 from p300flow.decoders.ridge import bayesian_ridge
 from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
-from p300flow.errors import InputError
+from p300flow.errors import InputError, located
+from p300flow.recordings.controls import shuffled
 from p300flow.recordings.epochs import Epochs
+from p300flow.recordings.twins import character_prints
 
 _UNEXPLAINED = 0.8  # the share of the labels' variance that single flashes leave unexplained
 _ALIGNMENT_RIDGE = 1e-3
@@ -115,10 +117,22 @@ class Pooled(LinearDecoder):
         return self._hyperplane(epochs, n_pool_subjects=len(subjects))
 
 
+def pool_of_one(calibration: Epochs, names: dict[str, str]) -> Pool:
+    """Return a pool of one member, whom `names` give as `dataset`, `subject` and `condition`."""
+    schedule = calibration.schedule
+    prints = [mark for marks in character_prints(schedule) for mark in marks]
+    control = shuffled(schedule, np.random.default_rng(prints))
+    with located(schedule.characters[0].file):
+        true = Pooled().fit(calibration.data, schedule.flashes["target"]).aligned_coef_
+        chance = Pooled().fit(calibration.data, control.flashes["target"]).aligned_coef_
+    member = names | {"fingerprints": prints, "simulated": calibration.simulated}
+    return Pool(true[None], [member], calibration.features, chance[None])
+
+
 class PooledSettings(DecoderSettings):
     pool: str | None = Field(
         None, description="A saved pool's path. With `null`, the data set's other subjects."
     )
 
 
-ENTRY = DecoderEntry(Pooled, PooledSettings, traits=Traits(pooled=True))
+ENTRY = DecoderEntry(Pooled, PooledSettings, traits=Traits(pooled=True, quadratic=True))

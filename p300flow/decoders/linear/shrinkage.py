@@ -3,7 +3,7 @@
 from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
-from p300flow.decoders.settings import DecoderEntry
+from p300flow.decoders.settings import DecoderEntry, Traits
 
 _SOURCES = {
     "blankertz": "Blankertz B, Lemm S, Treder M, Haufe S, Müller KR (2011). Single-trial analysis "
@@ -26,4 +26,4 @@ class ShrinkageLDA(LinearDecoder):
         return lda.coef_[0], float(lda.intercept_[0])
 
 
-ENTRY = DecoderEntry(ShrinkageLDA)
+ENTRY = DecoderEntry(ShrinkageLDA, traits=Traits(quadratic=True))

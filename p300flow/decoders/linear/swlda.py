@@ -12,7 +12,7 @@ from p300flow.arrays import Array
 from p300flow.cautions import Caution
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
-from p300flow.decoders.settings import DecoderEntry, DecoderSettings
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 
 _COLLINEAR = 1e-8  # share of a feature's variance that the chosen ones must leave unexplained
 _SOURCES = {
@@ -118,4 +118,4 @@ class SwldaSettings(DecoderSettings):
         return self
 
 
-ENTRY = DecoderEntry(SWLDA, SwldaSettings)
+ENTRY = DecoderEntry(SWLDA, SwldaSettings, traits=Traits(quadratic=True))

@@ -7,7 +7,7 @@ from p300flow.arrays import Array
 from p300flow.decoders.decoder import LinearDecoder, TrainingSet
 from p300flow.decoders.description import Description
 from p300flow.decoders.discriminants import block_toeplitz
-from p300flow.decoders.settings import DecoderEntry, DecoderSettings
+from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 
 _LEAST_SHRINKAGE = 1e-8
 _SOURCES = {
@@ -52,5 +52,8 @@ class ToeplitzSettings(DecoderSettings):
 
 
 ENTRY = DecoderEntry(
-    ToeplitzLDA, ToeplitzSettings, preprocessing={"band_hz": (0.5, 16.0), "rate_hz": 40.0}
+    ToeplitzLDA,
+    ToeplitzSettings,
+    preprocessing={"band_hz": (0.5, 16.0), "rate_hz": 40.0},
+    traits=Traits(quadratic=True),
 )

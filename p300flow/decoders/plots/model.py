@@ -45,7 +45,7 @@ def from_averages(
             grids[first, count] = grid
         return grids
 
-    warnings = [
+    warnings: list[str] = [
         Caution(
             "too_few_repetitions",
             f"{one.file}: character {one.number_in_file} has fewer repetitions than the "

@@ -23,7 +23,7 @@ def _name(kind: str, file: Path | str | None, recording: Recording) -> str:
         digest.update(repr(marks.tolist()).encode())
     for segment in recording.segments:
         for start in range(0, len(segment), _CHUNK):
-            digest.update(np.ascontiguousarray(segment[start : start + _CHUNK]))
+            digest.update(np.ascontiguousarray(segment[start : start + _CHUNK]).data)
     origin = f" of {Path(file).name}" if file else ""
     return f"MNE {kind} {digest.hexdigest()}{origin}"
 

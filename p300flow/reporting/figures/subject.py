@@ -93,7 +93,9 @@ def _draw_responses(gallery: Gallery, epochs: Epochs, is_calibration: bool) -> N
     if is_calibration:
         draw_responses(gallery, first_characters(epochs, None))
     elif np.any(epochs.schedule.truth != IDLE):
-        draw_responses(gallery, epochs.select(np.flatnonzero(epochs.schedule.truth != IDLE)), "test")
+        draw_responses(
+            gallery, epochs.select(np.flatnonzero(epochs.schedule.truth != IDLE)), "test"
+        )
 
 
 def _draw_zones(

@@ -1,12 +1,7 @@
 """The schema of config.yaml as a whole."""
 
-from p300flow.study.tidying import merged
+from collections.abc import Collection
 from functools import cached_property
-from p300flow.evaluation.protocols import PROTOCOLS
-from p300flow.study.settings.checking import suggestion
-from p300flow.study.settings.methods import ConfiguredDecision, ConfiguredDecoder, configured_decisions, configured_decoders, spelt_as_known
-from collections.abc import Collection, Mapping
-from difflib import get_close_matches
 from typing import Any, Self
 
 from pydantic import (
@@ -14,7 +9,6 @@ from pydantic import (
     NonNegativeInt,
     PositiveInt,
     ValidationInfo,
-    create_model,
     field_validator,
     model_validator,
 )
@@ -22,13 +16,21 @@ from pydantic import (
 from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.plots.settings import NetworkKeys
 from p300flow.decoders.wavelets.settings import ChannelSelection
+from p300flow.evaluation.protocols import PROTOCOLS
 from p300flow.neurosky.settings import BlinkKeys
 from p300flow.recordings.preprocessing import Control, Preprocessing
-from p300flow.settings import Settings
 from p300flow.spelling.catalogue import DECISIONS, Typing
+from p300flow.study.settings.checking import suggestion
 from p300flow.study.settings.datasets import Dataset
+from p300flow.study.settings.methods import (
+    ConfiguredDecision,
+    ConfiguredDecoder,
+    configured_decisions,
+    configured_decoders,
+    spelt_as_known,
+)
 from p300flow.study.settings.report import ReportKeys
-
+from p300flow.study.tidying import merged
 
 _OURS: dict[str, Collection[str]] = {"decoder": DECODERS, "decision": DECISIONS}
 

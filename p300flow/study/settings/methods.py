@@ -7,8 +7,8 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from p300flow.decoders import classifier
 from p300flow.decoders.catalogue import DECODERS, built_in
+from p300flow.decoders.classifier import ENTRY as USERS_CLASSIFIER
 from p300flow.decoders.settings import DecoderEntry, DecoderSettings
 from p300flow.errors import InputError
 from p300flow.evaluation.methods import short_hash
@@ -31,11 +31,13 @@ class ConfiguredDecoder:
     """One decoder of a config.
 
     Attributes:
+        ours: The name of the decoder of ours behind it, or None for a user's classifier.
         candidates: If it is tuned, the settings to choose from, by a label such as `c=0.1`.
     """
 
     entry: DecoderEntry
     settings: DecoderSettings
+    ours: str | None
     candidates: dict[str, DecoderSettings] = field(default_factory=dict)
 
     @property
@@ -75,10 +77,14 @@ def _lowered_keys(keys: Keys) -> Keys:
     return lowered if len(lowered) == len(keys) else keys  # the schema refuses a key given twice
 
 
+def _entry(ours: str | None) -> DecoderEntry:
+    return built_in(ours) if ours else USERS_CLASSIFIER
+
+
 def _inherited(
     name: str, given: Mapping[str, Keys], heirs: Sequence[str] = ()
-) -> tuple[DecoderEntry, Keys]:
-    """Return a decoder's entry, and its keys over those of the decoders that it is based on."""
+) -> tuple[str | None, Keys]:
+    """Return the decoder of ours behind a name, and its keys over those that it is based on."""
     keys = _lowered_keys(given.get(name, {}))
     origins = [key for key in ("based_on", "estimator") if keys.get(key) is not None]
     if name in DECODERS:
@@ -87,16 +93,16 @@ def _inherited(
                 f"`{name}` is a decoder of ours, so it takes no `{origins[0]}`. Give your decoder "
                 "another name."
             )
-        return built_in(name), tidied(keys, built_in(name).settings)
+        return name, tidied(keys, built_in(name).settings)
     if "based_on" in origins:
         base = spelt_as_known(str(keys["based_on"]), DECODERS)
         if base in (name, *heirs):
             raise InputError(f"`{name}` is in the end `based_on` itself. Name another decoder.")
-        entry, inherited = _inherited(base, given, [name, *heirs])
+        ours, inherited = _inherited(base, given, [name, *heirs])
         inherited = {key: value for key, value in inherited.items() if key not in _NOT_VARIED}
-        return entry, merged(inherited, tidied(keys, entry.settings))
+        return ours, merged(inherited, tidied(keys, _entry(ours).settings))
     if origins:
-        return classifier.ENTRY, tidied(keys, classifier.ENTRY.settings)
+        return None, tidied(keys, USERS_CLASSIFIER.settings)
     others = [other for other in (*DECODERS, *given) if other != name]
     raise InputError(
         f"there is no decoder `{name}`. {suggestion(name, others)} For one of your own, give it "
@@ -155,24 +161,25 @@ def _swept_name(name: str, combination: Keys) -> str:
     return swept
 
 
-def _tuned(name: str, entry: DecoderEntry, keys: Keys) -> ConfiguredDecoder:
+def _tuned(name: str, ours: str | None, keys: Keys) -> ConfiguredDecoder:
+    entry = _entry(ours)
     settings = _checked(name, entry, keys)
     candidates = {}
     for combination in _combinations(name, "tune", settings.tune) if settings.tune else ():
         label = ", ".join(f"{key}={_as_text(value)}" for key, value in typed(combination).items())
         candidates[label] = _checked(name, entry, _changed(keys, combination))
-    return ConfiguredDecoder(entry, settings, candidates)
+    return ConfiguredDecoder(entry, settings, ours, candidates)
 
 
 def _swept(name: str, given: Mapping[str, Keys]) -> list[tuple[str, ConfiguredDecoder]]:
     """Return the decoder of that name, or one for each combination of its `sweep`."""
-    entry, keys = _inherited(name, given)
-    settings = _checked(name, entry, keys)
+    ours, keys = _inherited(name, given)
+    settings = _checked(name, _entry(ours), keys)
     both = settings.sweep.keys() & settings.tune.keys()
     if both:
         raise InputError(f"`{name}` has `{min(both)}` under both `sweep` and `tune`. Keep one.")
     return [
-        (_swept_name(name, combination), _tuned(name, entry, _changed(keys, combination)))
+        (_swept_name(name, combination), _tuned(name, ours, _changed(keys, combination)))
         for combination in _combinations(name, "sweep", settings.sweep)
     ]
 
