@@ -87,7 +87,7 @@ def draw_curves(
         sure = [(point[x], *point[f"{y}_bar"]) for point in own if point[f"{y}_bar"][0] is not None]
         if sure:
             at, low, high = np.transpose(sure)
-            at += gap * (place - (len(decoders) - 1) / 2)
+            at = at + gap * (place - (len(decoders) - 1) / 2)
             axes.vlines(at, low, high, color=colours[decoder], alpha=0.5, linewidth=1, zorder=1)
 
 
