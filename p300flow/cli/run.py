@@ -15,7 +15,7 @@ from snakemake import cli as snakemake_command
 from p300flow.errors import InputError
 from p300flow.workflow import SHIPPED, SNAKEFILE, lock
 from p300flow.workflow.machine import memory_mb
-from p300flow.workflow.progress import LogHandler
+from p300flow.workflow.progress import Display
 from p300flow.workflow.resources import group_names
 from p300flow.workflow.source import Source
 from p300flow.workflow.supervision import Supervisor
@@ -152,5 +152,5 @@ def main(arguments: list[str]) -> int:
         with chdir(supervisor.folder):  # with nothing to do, Snakemake has called no hook
             supervisor.succeed()
     if supervisor:
-        LogHandler.conclude(supervisor.closing or [], supervisor.ledger.reasons)
+        Display.conclude(supervisor.closing or [], supervisor.ledger.reasons)
     return status

@@ -1,4 +1,4 @@
-"""A logger plugin for Snakemake: a display on a terminal, and a few plain lines in a log."""
+"""What a run shows of Snakemake's events: bars on a terminal, and a few plain lines in a log."""
 
 import logging
 import os
@@ -8,8 +8,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from time import monotonic
 from typing import Any, ClassVar
-
-from snakemake_interface_logger_plugins.base import LogHandlerBase
 
 from p300flow.errors import counted, some
 from p300flow.workflow.receipts import job_key
@@ -112,12 +110,10 @@ def _foretold(jobs: Sequence[Mapping[str, Any]]) -> list[str]:
     return [*lines, "Nothing was run. `p300flow run --dry-run --verbose` lists each job."]
 
 
-class LogHandler(LogHandlerBase):
-    """Snakemake's own log file still gets every message."""
+class Display:
+    """The logger plugin makes one, and shows it each of Snakemake's records."""
 
-    writes_to_stream = has_filter = has_formatter = True
-    writes_to_file = needs_rulegraph = False
-    _latest: ClassVar["LogHandler | None"] = None
+    _latest: ClassVar["Display | None"] = None
 
     @classmethod
     def conclude(cls, closing: Sequence[str], reasons: Mapping[str, str]) -> None:
@@ -126,19 +122,20 @@ class LogHandler(LogHandlerBase):
         Args:
             reasons: Why jobs are due, by their `job_key`.
         """
-        handler = cls._latest
-        if handler:
-            handler.close()
-            closing = [line for line in closing if line not in handler._shown]
-            if handler._foreseen:
+        display = cls._latest
+        if display:
+            display.close()
+            closing = [line for line in closing if line not in display._shown]
+            if display._foreseen:
                 closing = _foretold(
-                    [job | {"why": _why(job, reasons)} for job in handler._foreseen]
+                    [job | {"why": _why(job, reasons)} for job in display._foreseen]
                 )
         if closing:
             print(*closing, sep="\n", flush=True)
 
-    def __post_init__(self) -> None:
-        LogHandler._latest = self
+    def __init__(self, is_dry_run: bool) -> None:
+        self._is_dry_run = is_dry_run
+        Display._latest = self
         self._foreseen: list[dict[str, Any]] = []
         self._tally: Tally | None = None
         self._bars: Any = None
@@ -189,7 +186,7 @@ class LogHandler(LogHandlerBase):
         if not (self._exiting or any(map(has_said_why, logs))):
             self._say(what + "".join(f", with the log {log}" for log in logs))
 
-    def emit(self, record: logging.LogRecord) -> None:
+    def show(self, record: logging.LogRecord) -> None:
         with suppress(OSError):  # a closed pipe or a full disk must not end the run
             self._show(record)
 
@@ -198,10 +195,10 @@ class LogHandler(LogHandlerBase):
         event = str(fields.get("event") or "")
         if event == "workflow_started":
             self._executing = True
-        elif event == "job_info" and self.common_settings.dryrun:
+        elif event == "job_info" and self._is_dry_run:
             if fields["output"]:
                 self._foreseen.append(fields)
-        elif event == "run_info" and not (self._tally or self.common_settings.dryrun):
+        elif event == "run_info" and not (self._tally or self._is_dry_run):
             self._begin(fields["stats"], now)
         elif event == "job_info" and self._tally:
             self._tally.start(fields["jobid"], fields["rule_name"], now)
@@ -227,4 +224,3 @@ class LogHandler(LogHandlerBase):
         if self._bars:
             self._bars.stop()
             self._bars = None
-        super().close()

@@ -4,12 +4,17 @@ import os
 import resource
 import shutil
 import signal
+import subprocess
+import sys
 import time
+from pathlib import Path
 from contextlib import suppress
 
 import pytest
 from builders import make_run, write_bci2000
 from studies import StudyFolder
+
+from p300flow.cli.main import main
 
 ROWS = [("a", "train", "a1.dat"), ("a", "test", "a2.dat"), ("b", "train", "b1.dat")]
 CONFIG = {"decoders": ["blda"], "decisions": ["dv_avg", "osbf"]}
@@ -64,22 +69,55 @@ def test_a_living_run_is_respected_and_a_killed_one_resumed(study):
     assert_complete(study)
 
 
-def test_a_job_ends_when_a_new_run_replaces_its_own(study):
-    stage = study.code / "p300flow/workflow/stages/tables.py"
-    source = stage.read_text()
-    stall = "def gather(**_):\n    print('stalled', flush=True)\n    __import__('time').sleep(90)\n"
-    stage.write_text(source + stall)
+def test_a_killed_run_takes_its_workers_along(study):
+    script = study.code / "scripts/tables.py"
+    source = script.read_text()
+    script.write_text(source + "print('stalled', flush=True)\n__import__('time').sleep(90)\n")
     first = study.start(start_new_session=True)
     try:
         read_until(first, "stalled")
         first.kill()
-        stage.write_text(source)
-        assert study.run() == {"tables": 1}
-        assert "is over" in first.communicate(timeout=5)[0]
+        first.communicate(timeout=30)  # every process that holds its output has ended
     finally:
+        script.write_text(source)
         with suppress(ProcessLookupError):
             os.killpg(first.pid, signal.SIGKILL)
+    assert study.run() == {"tables": 1}
     assert_complete(study)
+
+
+def test_the_lock_of_another_workflow_is_respected(study):
+    rule = 'rule wait:\n    output: "results/summary.txt"\n    shell: "echo waiting; sleep 90"\n'
+    (study.folder / "other.smk").write_text(rule)
+    command = [sys.executable, "-m", "snakemake", "-s", "other.smk", "-c1", "--force"]
+    options = {"stdout": subprocess.PIPE, "text": True, "start_new_session": True}
+    other = subprocess.Popen(command, cwd=study.folder, **options)
+    try:
+        read_until(other, "waiting")
+        study.run(succeeds=False)
+        assert "cannot be locked" in study.output
+        assert any((study.folder / ".snakemake/locks").iterdir())
+    finally:
+        os.killpg(other.pid, signal.SIGKILL)
+        other.communicate()
+    study.run("--unlock")
+    assert study.run() == {"tables": 1}
+    assert_complete(study)
+
+
+def test_a_table_that_was_cut_is_made_again(study):
+    table = study.folder / "results/tables/accuracy.tsv"
+    table.write_text("".join(table.read_text().splitlines(keepends=True)[:5]))
+    assert study.run("--dry-run") == {"tables": 1} and "a table was edited" in study.output
+    study.run()
+    assert_complete(study)
+
+
+def test_results_that_cannot_be_written_are_named(study, monkeypatch, capsys):
+    monkeypatch.chdir(study.folder)
+    monkeypatch.setattr(os, "access", lambda path, mode: Path(path).name != "results")  # as root
+    assert main(["run"]) == 1
+    assert "results: it cannot be written to. Check the permissions" in capsys.readouterr().err
 
 
 def test_a_damaged_file_is_named_and_leaves_the_other_subject_usable(study):
@@ -109,8 +147,8 @@ def test_a_disk_without_room_gets_a_message(study):
 
 
 def test_outputs_whose_records_are_lost_are_made_again(study):
-    for record in (study.folder / ".snakemake/metadata").iterdir():
-        if '"rule": "score"' in record.read_text():
+    for record in (study.folder / ".snakemake/p300flow/receipts").iterdir():
+        if '"code": "score ' in record.read_text():
             record.write_bytes(b"\xff")
     assert study.run() == {"score": 1, "decide": 1, "tables": 1}
 

@@ -8,8 +8,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from p300flow.workflow.runtime import outcome
-from p300flow.workflow.runtime.progress import LogHandler, Tally
+from p300flow.workflow import outcome
+from p300flow.workflow.progress import Display, Tally
+from snakemake_logger_plugin_p300flow import LogHandler
 
 
 def play(n_jobs):
@@ -25,8 +26,9 @@ def play(n_jobs):
         events.append({"event": "job_info", "jobid": job, "rule_name": rule})
         events.append({"event": "job_finished", "job_id": job})
     events[-1] = {"event": "job_error", "rule_name": "fit", "log": ["fit.log"]}
-    for fields in [*events, {"closing": True, "msg": "The end."}]:
+    for fields in events:
         handler.handle(logging.makeLogRecord({"levelno": logging.INFO} | fields))
+    Display.conclude(["The end."], {})
 
 
 def test_a_log_gets_a_few_lines_however_many_jobs_there_are(capsys):
@@ -63,14 +65,13 @@ def test_time_left_follows_each_rules_own_jobs_and_the_cores():
     assert tally.seconds_left(10) == pytest.approx((5 + 30 + 20 / 3) / 2)
 
 
-def test_a_long_summary_keeps_its_first_result_and_its_warnings(tmp_path, monkeypatch, caplog):
+def test_a_long_summary_keeps_its_first_result_and_its_warnings(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("results").mkdir()
     paragraphs = [f"set {n}\n" + "  row\n" * 5 for n in range(9)]
     Path(outcome.SUMMARY).write_text("\n".join([*paragraphs, "3 warnings.\n"]))
-    with caplog.at_level(logging.INFO, "snakemake.logging"):
-        outcome.succeed([outcome.SUMMARY, outcome.REPORT])
-    assert [line for line in caplog.messages[0].split("\n") if line.strip() not in "row"] == [
+    lines = outcome.succeed([outcome.SUMMARY, outcome.REPORT], possible=[])
+    assert [line for line in lines if line.strip() not in "row"] == [
         "set 0",
         "set 1",
         "The rest of this summary is in results/summary.txt.",

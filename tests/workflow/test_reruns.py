@@ -100,6 +100,18 @@ def test_a_setting_changed_back_gives_the_first_results(study):
     assert study.contents("tables/*") | study.contents("lab/*/*/models/*/*") == first
 
 
+def test_a_dropped_decision_leaves_the_model_with_its_phrases(study):
+    first = study.contents("lab/*/*/models/*/*")
+    (study.folder / "phrases.txt").write_text("a private matter")
+    study.configure(decoders=["blda"], idle=True, own_phrases="phrases.txt")
+    model = "results/lab/a/default/models/blda"
+    assert study.run(f"{model}/") == {"out_of_fold": 1, "calibrate": 1}
+    assert "a private matter" in (study.folder / model / "posterior_stop.json").read_text()
+    study.configure(decoders=["blda"])
+    study.run()
+    assert study.contents("lab/*/*/models/*/*") == first
+
+
 @pytest.mark.parametrize(
     ("file", "jobs"),
     [
@@ -110,8 +122,10 @@ def test_a_setting_changed_back_gives_the_first_results(study):
             "code/p300flow/recordings/readers/bci2000_header.py",
             ALL_DECODING | {"epoch": 3, "check": 2},
         ),
-        ("code/p300flow/spelling/measures.py", {"decide": 2, "tables": 1}),
+        ("code/p300flow/spelling/thresholds.py", {"decide": 2, "tables": 1}),
         ("code/p300flow/decoders/linear/swlda.py", {}),
+        ("code/p300flow/decoders/catalogue.py", {}),
+        ("code/p300flow/study/settings/methods.py", {}),
         ("code/p300flow/recordings/readers/matlab.py", {}),
     ],
 )

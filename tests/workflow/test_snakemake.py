@@ -1,21 +1,16 @@
-"""Snakemake's own flags, the workflow as a module, and a Snakemake whose insides are unknown."""
+"""Snakemake's own command and flags, and the workflow as a module."""
 
-import os
-import signal
+import re
 import subprocess
 import sys
-from threading import Event, Lock
-from types import SimpleNamespace
 
 import pytest
-import snakemake.api
 from builders import make_run, write_bci2000
-from studies import StudyFolder
+from studies import ROOT, StudyFolder
 
 from p300flow.workflow import SHIPPED
-from p300flow.workflow.plan.source import Source
-from p300flow.workflow.runtime import insides
-from p300flow.workflow.runtime.supervision import answer_sigterm_in_a_thread
+from p300flow.workflow.machine import memory_mb
+from p300flow.workflow.source import Source
 
 DECIDING = {"decide": 1, "tables": 1}
 LAB = """
@@ -52,9 +47,7 @@ def study(tmp_path):
     return study
 
 
-@pytest.mark.parametrize("plain", ["", "1"])
-def test_as_a_module_it_takes_its_config_and_leaves_the_labs_files_alone(study, plain, monkeypatch):
-    monkeypatch.setenv(insides.PLAIN_VARIABLE, plain)
+def test_as_a_module_it_takes_its_config_and_leaves_the_labs_files_alone(study):
     speller = "{datasets: {own: {recordings: sheet.tsv}}, decoders: [blda]}"
     (study.folder / "config.yaml").write_text(f"speller: {speller}\nsamples: 3")
     (study.folder / "Snakefile").write_text('configfile: "config.yaml"\n' + LAB)
@@ -82,6 +75,9 @@ def test_records_that_the_user_drops_cost_no_rerun_and_hide_no_change(study):
     assert study.run("--dry-run") == {}
     study.configure(decoders=["blda"], dataset={"pause_s": 7})
     assert study.run("--dry-run") == DECIDING
+    assert study.run("--dry-run", "--rerun-triggers", "mtime") == {}
+    study.run("--touch", "--forceall")
+    assert study.run() == {}
 
 
 def test_the_database_backend_sees_a_change(study):
@@ -103,8 +99,7 @@ def test_a_config_file_is_merged_but_inherits_nothing_of_the_demo(study, monkeyp
         more = study.folder / "elsewhere" / "more.yaml"
         more.parent.mkdir(exist_ok=True)
         more.write_text(str(content))
-        flags = SimpleNamespace(configfiles=[more], config={}, replace_workflow_config=replace)
-        config = Source.of_command(flags, content).study().config
+        config = Source.of_command([more], {}, replace).study().config
         return list(config.datasets), config.decoders == ["blda"], config.seed
 
     other = {"datasets": {"other": {"simulate": {"subjects": {"a": 9}}}}, "seed": 5}
@@ -112,83 +107,49 @@ def test_a_config_file_is_merged_but_inherits_nothing_of_the_demo(study, monkeyp
     assert merged({"seed": 5}) == (["lab"], True, 5)
     assert merged(other) == (["lab", "other"], True, 5)
     assert merged(other, replace=True) == (["other"], False, 5)
+    named_like_a_key = {"datasets": {"other": {"simulate": {"subjects": {"recordings_test": 9}}}}}
+    assert merged(named_like_a_key)[0] == ["lab", "other"]
     monkeypatch.chdir(SHIPPED)
     assert merged({"seed": 5})[0] == ["simulated"] and merged(other)[0] == ["other"]
 
 
-def test_a_name_that_snakemake_has_lost_is_noticed(monkeypatch):
-    assert insides.lacking.__wrapped__() == []
-    monkeypatch.delattr(snakemake.workflow.Workflow, "register_resource")
-    monkeypatch.setattr(snakemake.dag.DAG, "update_needrun", lambda self: None)
-    assert insides.lacking.__wrapped__() == [
-        "workflow:Workflow has no register_resource",
-        "dag:DAG.update_needrun has no has_metadata",
-    ]
-
-
 def test_plain_snakemake_redoes_a_failed_job_and_gives_the_same_tables(study):
+    def snakemake():
+        command = [sys.executable, "-m", "snakemake", "--snakefile", "code/Snakefile", "-c1"]
+        return subprocess.run(command, cwd=study.folder, capture_output=True, text=True).stderr
+
     study.run()
     first = study.contents("tables/*")
-    source = study.code / "p300flow/workflow/runtime/insides.py"
-    source.write_text(source.read_text().replace('"modify_path"', '"renamed"'))
     whole = (study.folder / "a.dat").read_bytes()
     (study.folder / "a.dat").write_bytes(whole[:-4001])
-    study.run(succeeds=False)
-    assert "plain Snakemake" in study.output and "a.dat: it is cut short" in study.output
+    assert "a.dat: it is cut short" in snakemake()
     (study.folder / "a.dat").write_bytes(whole)
-    assert study.run()["epoch"] == 1 and "means over n subjects" in study.output
+    assert "means over n subjects" in snakemake()
     assert study.contents("tables/*") == first
     assert not (study.folder / "results/INCOMPLETE.txt").exists()
 
 
-def test_sigterm_waits_for_the_schedulers_lock_without_blocking_its_holder():
-    lock, handled = Lock(), Event()
-    before = signal.signal(signal.SIGTERM, lambda *_: lock.acquire(timeout=30) and handled.set())
-    try:
-        answer_sigterm_in_a_thread()
-        with lock:
-            os.kill(os.getpid(), signal.SIGTERM)
-            assert not handled.wait(0.05)
-        assert handled.wait(20)
-    finally:
-        signal.signal(signal.SIGTERM, before)
+def test_nothing_of_snakemake_is_private_or_replaced():
+    files = [ROOT / "Snakefile", *ROOT.glob("rules/*.smk"), *ROOT.glob("p300flow/**/*.py")]
+    source = "".join(path.read_text() for path in files)
+    assert not re.findall(r"\b(?:workflow|snakemake\w*|rules|checkpoints)\._\w+", source)
+    assert not re.findall(r"\b(?:workflow|snakemake\w*)(?:\.\w+)+ = |sys\.modules\[.*\] = ", source)
 
 
-def test_records_are_the_same_without_the_database_library():
-    pytest.importorskip("snakemake.persistence.db")
-    program = """
-import contextlib, sys
-from p300flow.workflow.runtime.shortcuts import quick_start
-with quick_start() if sys.argv[1:] else contextlib.nullcontext():
-    import snakemake.cli
-from snakemake.persistence import MetadataRecord
-record = MetadataRecord.model_validate({"rule": "fit", "params": ["a"], "endtime": 2, "old": 1})
-record.input = ["x"]
-print("sqlalchemy.orm" in sys.modules, dict(record), dict(MetadataRecord()))
-"""
-    usual, quick = (
-        subprocess.check_output([sys.executable, "-c", program, *flag], text=True).split(" ", 1)
-        for flag in ([], ["quick"])
-    )
-    assert (usual[0], quick[0]) == ("True", "False") and usual[1] == quick[1]
-
-
-def test_planning_loads_no_numerical_library():
-    program = """
-import sys
-import p300flow.workflow.plan.speller, p300flow.workflow.runtime.supervision
-assert not {"numpy", "pyarrow", "scipy"} & set(sys.modules)
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)
-
-
-def test_an_import_that_is_put_off_happens_on_use():
-    program = """
-import sys
-from p300flow.workflow.runtime.shortcuts import quick_start
-with quick_start():
-    import numpy, snakemake.cli
-    assert "numpy.linalg" not in sys.modules and "pandas.core" not in sys.modules
-assert "numpy" not in sys.modules and numpy.linalg.norm([3, 4]) == 5
-"""
-    subprocess.run([sys.executable, "-c", program], check=True)
+@pytest.mark.parametrize(
+    ("groups", "files", "slurm_mb", "expected_mb"),
+    [
+        ("0::/job/step", {"job/memory.max": "300000000", "job/step/memory.max": "max"}, "", 300),
+        ("4:memory:/", {"memory/memory.limit_in_bytes": "200000000"}, "", 200),
+        ("0::/", {"memory.max": "300000000"}, "100", 104),  # SLURM counts in MiB
+    ],
+)
+def test_the_memory_budget_is_the_limit_that_applies(
+    tmp_path, monkeypatch, groups, files, slurm_mb, expected_mb
+):
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", slurm_mb or "0")
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (files | {"proc/self/cgroup": groups}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert memory_mb(tmp_path) == expected_mb

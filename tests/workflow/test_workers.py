@@ -1,65 +1,83 @@
-import os
-import signal
+"""Scripts hand their jobs to workers. A small workflow of its own shows what those do."""
+
 import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from p300flow.workflow.runtime import workers
+SNAKEFILE = """
+from p300flow.workflow.workers import offer_workers
+offer_workers()
+STEPS = "first second fails third killed fourth tensorflow fifth threads".split()
+rule all:
+    input: STEPS
+for place, step in enumerate(STEPS):
+    rule:
+        name: f"do_{step}"
+        output: who=step
+        log: f"{step}.log"
+        priority: 20 - place
+        threads: 2 if step == "threads" else 1
+        resources: turn=1
+        params: settings={}, code=step
+        script: "job.py"
+"""
+SCRIPT = """
+from p300flow.workflow.jobs import start
+job = start(snakemake, __file__)
+import os, sys, types
+step = job.output["who"]
+loaded = [int(name in sys.modules) for name in ("numpy", "tensorflow")]
+print(os.getpid(), *loaded, file=open(f"{step}.who", "w"), flush=True)
+if step == "fails":
+    raise ZeroDivisionError
+if step == "killed":
+    os.kill(os.getpid(), 9)
+if step == "tensorflow":  # a stand-in, on a machine with a GPU
+    config = types.SimpleNamespace(get_visible_devices=lambda kind: [kind])
+    sys.modules["tensorflow"] = types.SimpleNamespace(config=config)
+open(step, "w").close()
+"""
 
-WHO = "import os, sys\nopen('who', 'w').write(f'{os.getpid()} {int(\"wave\" in sys.modules)}')"
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("workers")
+    (folder / "Snakefile").write_text(SNAKEFILE)
+    (folder / "job.py").write_text(SCRIPT)
+    flags = "--cores 2 --resources turn=1 --keep-going --scheduler greedy".split()
+    command = [sys.executable, "-m", "snakemake", *flags]
+    ended = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    seen = {path.stem: list(map(int, path.read_text().split())) for path in folder.glob("*.who")}
+    return SimpleNamespace(
+        pid={step: facts[0] for step, facts in seen.items()},
+        was_warm={step: facts[1] for step, facts in seen.items()},
+        had_tensorflow={step: facts[2] for step, facts in seen.items()},
+        said=ended.stderr,
+    )
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    yield
-    workers.dismiss()
-
-
-def run(source, modules=()):
-    Path("script.py").write_text(source)
-    workers.run("script.py", SimpleNamespace(log=["job.log"]), modules)
-
-
-def who(modules=()):
-    """The process that takes a job, and whether it has `wave` already."""
-    run(WHO, modules)
-    return tuple(map(int, Path("who").read_text().split()))
-
-
-def test_a_worker_serves_until_a_job_fails():
-    first = who()
-    assert who() == first and first[0] != os.getpid()
-    with pytest.raises(subprocess.CalledProcessError, match="status 3"):
-        run("raise SystemExit(3)")
-    assert who() != first
+def test_a_worker_serves_until_a_job_fails(run):
+    assert run.pid["first"] == run.pid["second"] == run.pid["fails"] != run.pid["third"]
+    assert "fails.log: an unexpected fault (ZeroDivisionError())" in run.said
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere each worker imports for itself")
-def test_a_later_worker_inherits_the_imports_of_the_first():
-    assert who(["no_such_module"])[1] == 0
-    workers.dismiss()
-    who(["wave"])
-    with pytest.raises(subprocess.CalledProcessError):
-        run("raise SystemExit(1)")
-    assert who()[1] == 1
+def test_workers_inherit_the_library_and_a_job_of_several_threads_does_not(run):
+    assert (run.was_warm["first"], run.was_warm["third"], run.was_warm["threads"]) == (1, 1, 0)
 
 
-def test_a_killed_job_is_said_to_lack_memory(capsys):
-    with pytest.raises(subprocess.CalledProcessError, match="SIGKILL"):
-        run("import os\nos.kill(os.getpid(), 9)")
-    assert "job.log: the job was killed, most likely for lack of" in capsys.readouterr().err
+def test_a_killed_job_is_said_to_lack_memory(run):
+    assert "killed.log: the job was killed, most likely for lack of memory" in run.said
+    assert run.pid["fourth"] != run.pid["killed"]
 
 
-def test_processes_that_die_while_idle_are_replaced():
-    worker = psutil.Process(who()[0])
-    family = [worker, *worker.parents()[:2]]
-    assert family[-1].ppid() == os.getpid()
-    for process in family:
-        process.send_signal(signal.SIGKILL)
-    psutil.wait_procs(family, timeout=1)
-    assert who()[0] != worker.pid
+def test_a_worker_that_holds_a_gpu_ends_and_the_next_starts_without_it(run):
+    assert run.pid["fourth"] == run.pid["tensorflow"] != run.pid["fifth"]
+    assert not run.had_tensorflow["fifth"]
+
+
+def test_no_worker_outlives_the_run(run):
+    assert not any(map(psutil.pid_exists, run.pid.values()))
