@@ -8,9 +8,9 @@ from builders import epochs_of, make_run, write_bci2000
 from studies import StudyFolder
 
 import p300flow
-from p300flow.decoders.protocols import read_selections
-from p300flow.recordings.epochs import write_epochs
-from p300flow.workflow.stages.pool import summarise
+from p300flow.decoders.linear.pool import write_pool
+from p300flow.decoders.linear.pooled import pool_of_one
+from p300flow.evaluation.selections import read_selections
 
 DECODERS = ["blda", "svm_l1", "svm_l2", "msvm", "swlda", "wavelet_blda", "xdawn_ts"]
 DECODERS += ["toeplitz_lda", "auto", "pooled"]
@@ -30,9 +30,8 @@ def test_spell_gives_the_studys_text_with_every_decoder(tmp_path):
     for seed, (name, text) in enumerate([("train", "QUICK"), ("test", "JUMPS_OVER_A_DOG")]):
         write_bci2000(tmp_path / f"{name}.dat", make_run(text, 3, seed=seed, height=5))
     other = epochs_of(write_bci2000(tmp_path / "other.dat", make_run(seed=2)))
-    write_epochs(tmp_path / "other.parquet", other)
     names = {"dataset": "old", "subject": "o", "condition": "default"}
-    summarise(tmp_path / "other.parquet", tmp_path / "pool.npz", names)
+    write_pool(tmp_path / "pool.npz", pool_of_one(other, names))
     study.sheet(("a", "train", "train.dat"), ("a", "test", "test.dat"))
     study.configure(decoders=DECODERS, decoder_settings={"pooled": {"pool": "pool.npz"}})
     study.run()

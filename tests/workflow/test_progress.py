@@ -13,6 +13,11 @@ from p300flow.workflow.progress import Display, Tally
 from snakemake_logger_plugin_p300flow import LogHandler
 
 
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
 def play(n_jobs):
     """Half of the jobs cut epochs and half fit. The last fails, with no word of its own."""
     handler = LogHandler(SimpleNamespace(dryrun=False), None)
@@ -65,8 +70,7 @@ def test_time_left_follows_each_rules_own_jobs_and_the_cores():
     assert tally.seconds_left(10) == pytest.approx((5 + 30 + 20 / 3) / 2)
 
 
-def test_a_long_summary_keeps_its_first_result_and_its_warnings(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_long_summary_keeps_its_first_result_and_its_warnings():
     Path("results").mkdir()
     paragraphs = [f"set {n}\n" + "  row\n" * 5 for n in range(9)]
     Path(outcome.SUMMARY).write_text("\n".join([*paragraphs, "3 warnings.\n"]))
