@@ -8,9 +8,9 @@ import sys
 import numpy as np
 import pytest
 from planted import planted
+from trainers import method_named
 
 from p300flow.decoders.catalogue import DECODERS
-from p300flow.decoders.description import describe
 from p300flow.decoders.linear.blda import BLDA
 from p300flow.decoders.model import load_model, save_model
 from p300flow.errors import InputError
@@ -18,21 +18,22 @@ from p300flow.errors import InputError
 
 def test_each_describes_itself_and_one_key_is_one_source():
     references = {}
-    for name, entry in DECODERS.items():
-        found = describe(name, entry.settings().model_dump(mode="json"))
+    for name in DECODERS:
+        found = method_named(name).describe()
         assert len(found.text.split()) > 3 and "{" not in found.text
         for key in re.findall(r"@(\w+)", found.text):
             assert references.setdefault(key, found.sources[key]) == found.sources[key]
-    assert describe("svm_l1", {"c": 0.5}).text.startswith(
-        "a linear SVM with hinge loss and C = 0.5"
-    )
+    text = method_named("svm_l1", c=0.5).describe().text
+    assert text.startswith("a linear SVM with hinge loss and C = 0.5")
 
 
 def test_describing_loads_no_heavy_library():
     script = (
         "import sys\n"
-        "from p300flow.decoders.description import DECODERS, describe\n"
-        "[describe(name, {}) for name in DECODERS]\n"
+        "from p300flow.decoders.catalogue import DECODERS\n"
+        "from p300flow.study.methods import Config, method_of\n"
+        "config = Config(datasets={'lab': {'recordings': 'sheet.tsv'}}, decoders=[*DECODERS])\n"
+        "[method_of(config, name, 'lab').describe() for name in DECODERS]\n"
         "print({'tensorflow', 'sklearn', 'pyriemann'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

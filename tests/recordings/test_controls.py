@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builders import labelled, make_run, write_bci2000
+from rule_scripts import cut_split
 
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.linear.blda import BLDA
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import UNKNOWN
 from p300flow.recordings.controls import redrawn
-from p300flow.recordings.epochs import read_epochs
-from p300flow.workflow.stages.epoch import epoch
+from p300flow.recordings.splits import ControlRecipe, Source, SplitFiles
 
 TEXT = "THE_QUICK_BROWN_FOXS"
 
@@ -22,17 +22,11 @@ def controlled(tmp_path_factory):
     folder, sources = tmp_path_factory.mktemp("controls"), {}
     for seed, split in enumerate(("train", "test")):
         path = write_bci2000(folder / f"{split}.dat", make_run(TEXT, 6, seed=seed, height=15))
-        source = dict.fromkeys(("sha256", "text", "characters", "runs"))
-        sources[split] = [source | {"path": str(path), "reading": {}, "companions": {}}]
+        sources[split] = [Source(str(path))]
 
     def epochs(split, seed=0, **settings):
-        control = settings and {
-            "settings": settings,
-            "calibration": sources["train"],
-            "seed": f"{seed} a",
-        }
-        epoch(folder / "epochs.parquet", split, sources[split], {}, control, ["row"])
-        return read_epochs(folder / "epochs.parquet")
+        control = ControlRecipe(settings, sources["train"], f"{seed} a") if settings else None
+        return cut_split(SplitFiles(split, sources[split], control), folder / "epochs.parquet")
 
     return epochs
 

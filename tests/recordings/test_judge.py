@@ -8,15 +8,16 @@ import numpy as np
 import pytest
 from builders import epochs_of, labelled, make_run, write_bci2000, write_fif
 from layouts import GENERAL, offset_markers, raw_of, write_bnci, write_csv, write_edf
+from rule_scripts import cut_split
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 
-from p300flow.recordings.epochs import concatenate, conform, read_epochs
+from p300flow.recordings.epochs import concatenate, conform
 from p300flow.recordings.giveaways import guarded
 from p300flow.recordings.readers.detect import open_recording, read_recording
 from p300flow.recordings.reading import Reading
+from p300flow.recordings.splits import Source, SplitFiles
 from p300flow.recordings.survey import survey
-from p300flow.workflow.stages.epoch import epoch
 
 RUN, NOISE = make_run(), make_run("NOISY_", 8, height=0)
 MARKERS, N = offset_markers(RUN), len(RUN.signal)
@@ -143,10 +144,7 @@ def test_only_calibration_labels_judge_and_the_test_follows(tmp_path):
         run, rng = make_run(seed=seed), np.random.default_rng(seed)
         last = leaks(run, rng)[0] if is_leaky else rng.normal(0, 20, N)
         path = write_bci2000(tmp_path / f"{seed}.dat", replace(run, signal=np.c_[run.signal, last]))
-        source = {"path": str(path), "sha256": "", "companions": {}, "reading": {}}
-        source |= dict.fromkeys(("text", "characters", "runs"))
-        epoch(str(tmp_path / "epochs"), name, [source], {}, None, ["row"])
-        return read_epochs(tmp_path / "epochs"), path
+        return cut_split(SplitFiles(name, [Source(str(path))]), tmp_path / "epochs"), path
 
     (train, path), (test, _) = split("train", 0, True), split("test", 1, True)
     assert "channel PO7 was left out, as it separates the targets before" in train.warnings[0]

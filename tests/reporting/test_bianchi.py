@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 import yaml
 
+from p300flow.evaluation.measures import itr
 from p300flow.files.tsv import read_tsv
 from p300flow.reporting.papers import bianchi
 from p300flow.reporting.papers.exhibits import Findings, paper_section
 from p300flow.reporting.results import Group
-from p300flow.spelling.measures import itr
 from p300flow.study.presets import preset_text
 from p300flow.study.settings.config import Config
 

@@ -7,11 +7,11 @@ from builders import MENU, STANDARD, TWO_STEP, WIDE, make_schedule, make_scores
 from scipy import stats
 
 from p300flow.decoders.scores import Scores
+from p300flow.evaluation.measures import Evaluation
 from p300flow.paradigm.layout import Layout
 from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.decisions import ScoreAverage
 from p300flow.spelling.likelihood import Likelihood
-from p300flow.spelling.measures import Evaluation
 from p300flow.spelling.posterior import PosteriorStop
 from p300flow.spelling.score_based import ScoreLead, quartiles_of, zones_of
 

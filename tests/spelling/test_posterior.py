@@ -8,11 +8,11 @@ from builders import MENU, STANDARD, TWO_STEP, make_scores
 
 import p300flow
 from p300flow.decoders.scores import Scores
+from p300flow.evaluation.measures import Evaluation
 from p300flow.paradigm.layout import IDLE
 from p300flow.spelling.catalogue import PosteriorSettings
 from p300flow.spelling.decisions import ScoreAverage
 from p300flow.spelling.likelihood import Likelihood
-from p300flow.spelling.measures import Evaluation
 from p300flow.spelling.posterior import PosteriorStop, calibrate
 from p300flow.spelling.thresholds import Tradeoff
 

@@ -1,15 +1,20 @@
 from dataclasses import replace
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
 from planted import planted
 from sklearn.metrics import roc_auc_score
+from trainers import method_named
 
 from p300flow.decoders.linear.blda import BLDA
 from p300flow.decoders.linear.pool import Pool, join_pools, read_pool, write_pool
-from p300flow.decoders.linear.pooled import Pooled
-from p300flow.decoders.training import Trainer, with_channels
+from p300flow.decoders.linear.pooled import Pooled, pool_of_one
+from p300flow.decoders.model import save_model
 from p300flow.errors import InputError
+from p300flow.evaluation.characters import Recordings
+from p300flow.evaluation.training import Trainer
+from p300flow.recordings.epochs import with_channels
 
 HEIGHTS = [0.8, -0.5, 0, 0]
 
@@ -26,9 +31,11 @@ def pool():
 
 
 def fit(epochs, pool, count=None):
-    aids = {"pool": pool.like(epochs.features, "this recording"), "use_labels": count != 0}
-    training = Trainer("pooled", "p300flow.decoders.linear.pooled:Pooled", {}, count)
-    return training.fit(epochs, **aids)
+    recordings = Recordings.of_epochs(epochs)
+    with TemporaryDirectory() as folder:
+        method = replace(method_named("pooled"), pool=f"{folder}/pool.npz")
+        write_pool(method.pool, pool)
+        return Trainer(method, recordings, count=count).fit(recordings.all())
 
 
 def auc(model, heights=HEIGHTS, gain=1):
@@ -89,3 +96,17 @@ def test_mismatches_and_a_lone_subject_are_refused(pool):
         fit(planted(HEIGHTS, rate=20.0), pool)
     with pytest.raises(InputError, match="no other subject"):
         summary("a", planted(HEIGHTS)).without({"dataset": "lab", "subject": "a"}, np.array([]))
+
+
+def test_a_model_names_nobody_in_its_pool(tmp_path):
+    subjects = ["Annika", "Bartholomew"]
+    members = [
+        pool_of_one(planted(HEIGHTS, seed=seed), {"dataset": "ward", "subject": subject})
+        for seed, subject in enumerate(subjects, 1)
+    ]
+    save_model(tmp_path / "decoder.npz", fit(planted(HEIGHTS, 1), join_pools(members)))
+    stored = str(
+        {name: array.tolist() for name, array in np.load(tmp_path / "decoder.npz").items()}
+    )
+    assert '"n_pool_subjects": 2' in stored
+    assert not any(name in stored for name in [*subjects, "ward"])

@@ -1,24 +1,23 @@
 """One simulated study with all five decoders of plots, kept small."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import cv2
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from builders import make_run, write_bci2000
 from studies import StudyFolder
+from study_jobs import StudyJobs
 
 import p300flow
 from p300flow.cli.main import main
-from p300flow.decoders.catalogue import DECODERS as DECODER_ENTRIES
 from p300flow.decoders.plots.tensors import read_plots
 from p300flow.decoders.scores import read_scores
-from p300flow.recordings.epochs import read_epochs
+from p300flow.evaluation.measures import Evaluation
 from p300flow.spelling.decisions import EpochAverage
-from p300flow.spelling.measures import Evaluation
-from p300flow.workflow.stages.decode import Calibration, cross_validate
-from p300flow.workflow.stages.train_network import train_network
 
 AVERAGED = ["vgg16", "sv16", "msv16", "hist"]
 DECODERS = [*AVERAGED, "plotnet"]
@@ -146,30 +145,26 @@ def test_a_saved_copy_holds_its_networks_and_refuses_swapped_ones(study, tmp_pat
         p300flow.spell(p300flow.load(tmp_path), recording)
 
 
-def test_cross_validation_spells_and_keeps_only_the_saved_models_networks(study, tmp_path):
-    (tensor,) = (
-        p for p in study.folder.glob(f"{UNIT}/plots/24*/train.npy") if np.load(p).shape[1] == 1
+def test_cross_validation_spells_and_keeps_only_the_saved_models_networks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_bci2000(Path("train.dat"), planted("WATER", 0))
+    Path("sheet.tsv").write_text("subject\tpath\na\ttrain.dat\n")
+    settings = SMALL | {"epochs": 2, "preprocessing": {"channels": ["Cz"]}}
+    config = {"datasets": {"lab": {"recordings": "sheet.tsv"}}, "decoders": ["sv16"], "folds": 2}
+    Path("config.yaml").write_text(
+        yaml.safe_dump(config | {"decoder_settings": {"sv16": settings}})
     )
-    epochs = next(
-        p
-        for p in study.folder.glob(f"{UNIT}/epochs/*/train.parquet")
-        if read_epochs(p).features.channels == ["Cz"]
-    )
-    settings, record = SMALL | {"epochs": 2}, tmp_path / "Cz.json"
-    train_network(tensor, epochs, [], tmp_path / "Cz", record, "sv16", "Cz", settings, 0, None, 2)
-    files = [tmp_path / f"{name}.parquet" for name in ("scores", "averages", "calibration")]
-    arguments = {"architecture": "sv16", "size": 24, "range_sd": 3.75}
-    trainer = {
-        "decoder": "sv16",
-        "estimator": DECODER_ENTRIES["sv16"].estimator,
-        "arguments": arguments,
-    }
-    cross_validate(Calibration(epochs, trainer), *files, 2, [record])
-    folds = read_scores(*files[:2])
+    jobs = StudyJobs()
+    decoding = jobs.decoding("a", "sv16")
+    jobs.fit(decoding)
+    jobs.score(decoding, "cv")
+    folds = read_scores(decoding.scores("cv"), decoding.scores("cv_averages"))
     rows = Evaluation(folds, None, 0).rows(dict.fromkeys(folds, EpochAverage()))
     assert [len(own.schedule.characters) for own in folds.values()] == [3, 2]
     assert rows["accuracy"][0]["block_accuracy"] >= 0.8
-    assert [file.name for file in (tmp_path / "Cz").iterdir()] == ["repetitions-3.keras"]
+    assert list(Path().rglob("*.keras")) == [
+        Path(UNIT, "models/sv16/networks/Cz/repetitions-3.keras")
+    ]
 
 
 def test_other_pictures_cost_no_training(study):

@@ -21,8 +21,8 @@ from p300flow.decoders.scores import Scores
 from p300flow.errors import InputError
 from p300flow.paradigm.layout import UNKNOWN
 from p300flow.spelling.decisions import EpochAverage
+from p300flow.study.networks import announce_network_costs
 from p300flow.study.study import Study
-from p300flow.workflow.plan.network_costs import announce_network_costs
 
 
 @pytest.mark.parametrize(
@@ -120,8 +120,14 @@ def test_python_api_fits_plotnet_and_spells_without_tensorflow(tmp_path):
     )
     command = [sys.executable, "-c", script, tmp_path / "model", files[1]]
     assert subprocess.check_output(command, text=True) == "TEA False\n"
-    with pytest.raises(InputError, match="sv16 is trained only by a study"):
-        p300flow.fit(flashes, "sv16")
+
+
+def test_python_api_fits_a_network_of_plots_and_saves_it(tmp_path):
+    path = write_bci2000(tmp_path / "run.dat", make_run("WATER", 4, n_channels=1, height=60))
+    speller = p300flow.fit(path, "sv16", decoder_settings={"sv16": {"size": 8, "epochs": 2}})
+    p300flow.save(speller, tmp_path / "model")
+    assert (tmp_path / "model/networks/Fz/repetitions-4.keras").is_file()
+    assert p300flow.spell(p300flow.load(tmp_path / "model"), path) == p300flow.spell(speller, path)
 
 
 def test_a_costly_study_is_announced(tmp_path, capsys):

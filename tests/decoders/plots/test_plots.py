@@ -133,7 +133,7 @@ def test_test_plots_are_drawn_as_the_calibration_was(epochs, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     write_epochs("epochs", epochs)
     settings = {"repetitions": [2, 5], "scale": {"size": 24, "range_sd": 3}, "limit_uv": None}
-    inputs = {"epochs": "epochs", "selections": []}
+    inputs = {"train": ["epochs"]}
     run_script("plots", inputs, {"tensor": "train.npy"}, reference="average", **settings)
     inputs = {"epochs": "epochs", "calibration": "train.json"}
     run_script("held_out_plots", inputs, {"tensor": "test.npy"})

@@ -5,7 +5,7 @@ from planted import planted
 
 from p300flow.decoders.plots.hist import Hist
 from p300flow.decoders.plots.reference import referenced
-from p300flow.decoders.training import score_held_out
+from p300flow.decoders.scoring import score_held_out
 from p300flow.spelling.decisions import EpochAverage
 
 

@@ -5,6 +5,7 @@ import pytest
 from builders import STANDARD, TWO_STEP, make_scores
 
 from p300flow.decoders.scores import Scores
+from p300flow.evaluation.typing_speed import typeable_phrases
 from p300flow.paradigm.layout import Layout
 from p300flow.spelling.likelihood import Likelihood
 from p300flow.spelling.posterior import PosteriorStop
@@ -12,7 +13,6 @@ from p300flow.spelling.typing.keyboards import Keyboard
 from p300flow.spelling.typing.person import Person
 from p300flow.spelling.typing.simulation import Simulation, plain_keys
 from p300flow.spelling.typing.typist import Typist, text_models
-from p300flow.workflow.stages.simulate_typing import typeable_phrases
 
 WORDS = {"the": 9, "i": 6, "want": 3, "water": 3, "nurse": 1}
 

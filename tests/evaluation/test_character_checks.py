@@ -14,11 +14,12 @@ TEXTS = {"train": "WATER", "test": "TEA"}
     ("splits", "scored"), [(["train"], "train"), (["train", "test"], "test"), (["test"], "test")]
 )
 def test_every_character_has_prints_and_one_split_is_scored(tmp_path, splits, scored):
-    inputs = {split: tmp_path / f"{split}.parquet" for split in splits}
+    paths = {split: tmp_path / f"{split}.parquet" for split in splits}
     for seed, split in enumerate(splits):
         recording = write_bci2000(tmp_path / f"{split}.dat", make_run(TEXTS[split], seed=seed))
-        write_epochs(inputs[split], epochs_of(recording))
+        write_epochs(paths[split], epochs_of(recording))
     outcome = tmp_path / "check.json"
+    inputs = {split: [paths[split]] if split in splits else [] for split in TEXTS}
     run_script("check", inputs, {"outcome": outcome}, names={"subject": "a"}, n_folds=5)
     tables = read_outcome(outcome)
     prints = tables["character_prints"]

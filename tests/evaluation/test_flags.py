@@ -7,11 +7,15 @@ import pytest
 from builders import STANDARD, epochs_of, make_run, write_bci2000
 from planted import planted
 from studies import StudyFolder
+from trainers import characters_of
 
-from p300flow.decoders.flags import Response, check_characters
 from p300flow.decoders.model import read_model_header
-from p300flow.decoders.protocols import curve_counts, first_characters, outer_folds, with_left_out
 from p300flow.errors import InputError
+from p300flow.evaluation.characters import Recordings, first_characters
+from p300flow.evaluation.curves import curve_counts
+from p300flow.evaluation.flags import Response, check_characters
+from p300flow.evaluation.protocols import PROTOCOLS, Subject
+from p300flow.recordings.splits import Source, SplitFiles
 from p300flow.study.sheet import read_sheet
 
 HEIGHTS = [0.8, 0.5, 0]
@@ -26,8 +30,10 @@ def relabelled(epochs, row, cell):
     return replace(epochs, schedule=schedule)
 
 
-def leaving(epochs, *numbers):
-    return replace(epochs, schedule=with_left_out(epochs.schedule, numbers))
+def leaving(folder, *numbers):
+    """Return the epochs of six characters whose row in a sheet has this `leave_out`."""
+    path = write_bci2000(folder / "run.dat", make_run("WATERS", 2))
+    return SplitFiles("train", [Source(str(path), leave_out=list(numbers))]).cut({})
 
 
 def test_evidence_by_hand():
@@ -60,22 +66,25 @@ def test_true_labels_are_not_flagged_however_weak_the_response(height):
     assert check_characters(epochs, None, 5) == []
 
 
-def test_left_out_characters_teach_nothing_and_are_still_scored():
-    epochs = leaving(planted(HEIGHTS, 6, 2), 2, 5)
+def test_left_out_characters_teach_nothing_and_are_still_scored(tmp_path):
+    epochs = leaving(tmp_path, 2, 5)
 
-    def numbers(own):
-        return [one.number for one in own.schedule.characters]
+    def numbers(part):
+        return [one.number for one in part.schedule.characters]
 
     assert numbers(first_characters(epochs, 3)) == [1, 3, 4]
-    folds = [(numbers(own), numbers(rest)) for _, own, rest in outer_folds(epochs, 2)]
+    splits = characters_of(epochs).folds(2)
+    folds = [(numbers(split.training), numbers(split.scored)) for split in splits]
     assert folds == [([4, 6], [1, 2, 3]), ([1, 3], [4, 5, 6])]
-    assert curve_counts(epochs, 2, False, None)[-1] == 4
+    test = Recordings.of_epochs(planted(HEIGHTS, 1, 2))
+    subject = Subject(train=Recordings.of_epochs(epochs), test=test)
+    assert curve_counts(subject, PROTOCOLS["test"], None)[-1] == 4
     rows = check_characters(epochs, None, 2)
     assert [(row["character"], row["left_out"]) for row in rows] == [(2, True), (5, True)]
     with pytest.raises(InputError, match="names character 9"):
-        leaving(epochs, 9)
+        leaving(tmp_path, 9)
     with pytest.raises(InputError, match="leaves no character to calibrate on"):
-        list(outer_folds(leaving(epochs, 1, 2, 3), 2))
+        list(characters_of(leaving(tmp_path, 1, 2, 3)).folds(2))
 
 
 def test_a_study_leaves_out_what_its_sheet_names_and_warns_of_shared_flashes(tmp_path):

@@ -3,16 +3,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from builders import epochs_of, make_run, write_bci2000
+from trainers import characters_of, fitted, method_named
 
-from p300flow.decoders.catalogue import DECODERS
 from p300flow.decoders.discriminants import Moments
-from p300flow.decoders.protocols import outer_folds
 from p300flow.decoders.scores import read_scores, score_averages, write_averages, write_scores
-from p300flow.decoders.training import Trainer, score_flashes, score_held_out
+from p300flow.decoders.scoring import score_flashes, score_held_out
 from p300flow.errors import InputError
+from p300flow.evaluation.training import Trainer
 from p300flow.spelling.decisions import EpochAverage, ScoreAverage
 
-BLDA = Trainer("blda", "p300flow.decoders.linear.blda:BLDA", {})
+BLDA = Trainer(method_named("blda"))
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,8 @@ def test_shuffled_calibration_labels_give_chance(tmp_path):
     def accuracy(labels):
         flashes = training.schedule.flashes.copy()
         flashes["target"] = labels
-        model = BLDA.fit(replace(training, schedule=replace(training.schedule, flashes=flashes)))
+        schedule = replace(training.schedule, flashes=flashes)
+        model = fitted("blda", replace(training, schedule=schedule))
         selections = ScoreAverage().select(score_flashes(model, test), 0)
         return np.mean([selection.cell for selection in selections] == test.schedule.truth)
 
@@ -40,30 +41,30 @@ def test_shuffled_calibration_labels_give_chance(tmp_path):
 
 
 def test_folds_keep_characters_whole_and_apart(epochs):
-    folds = {fold: sides for fold, *sides in outer_folds(epochs, 5, 4)}
-    numbers = [[[c.number for c in part.schedule.characters] for part in f] for f in folds.values()]
+    folds = [(split.training, split.scored) for split in characters_of(epochs).folds(5, 4)]
+    numbers = [[[c.number for c in part.schedule.characters] for part in f] for f in folds]
     assert numbers[0] == [[6, 7, 8, 9], [1, 2, 3, 4, 5]]
     assert numbers[4] == [[1, 2, 3, 4], [21, 22, 23, 24, 25]]
-    assert sum(len(held_out.data) for _, held_out in folds.values()) == len(epochs.data)
+    assert sum(len(held_out.epochs({}).data) for _, held_out in folds) == len(epochs.data)
 
 
 def test_out_of_fold_scores_do_not_see_their_own_labels(epochs):
     flashes, own = epochs.schedule.flashes.copy(), epochs.schedule.rows < 5
     flashes["target"][own] = 1 - flashes["target"][own]
     altered = replace(epochs, schedule=replace(epochs.schedule, flashes=flashes))
-    before, after = (BLDA.out_of_fold(e, 5).values for e in (epochs, altered))
+    before, after = (BLDA.out_of_fold_scores(characters_of(e), 5).values for e in (epochs, altered))
     assert np.array_equal(before[own], after[own]) and not np.allclose(before[~own], after[~own])
 
 
 def test_one_character_is_too_few(epochs):
     with pytest.raises(InputError, match="too few to cross-validate"):
-        list(outer_folds(epochs.select([0]), 5))
-    with pytest.raises(InputError, match="posterior_stop needs two"):
-        BLDA.out_of_fold(epochs.select([0]), 5)
+        list(characters_of(epochs.select([0])).folds(5))
+    with pytest.raises(InputError, match="posterior_stop or your own rule needs two"):
+        BLDA.out_of_fold_scores(characters_of(epochs.select([0])), 5)
 
 
 def test_averaging_epochs_equals_averaging_linear_scores_after_storage(epochs, tmp_path):
-    model = BLDA.fit(epochs)
+    model = fitted("blda", epochs)
     folds = {1: score_held_out(model, epochs.select([3, 4])), 2: score_held_out(model, epochs)}
     write_scores(tmp_path / "s", folds)
     write_averages(tmp_path / "a", folds)
@@ -79,7 +80,7 @@ def test_the_short_cut_to_the_scores_of_averages_equals_averaging_the_epochs(epo
     kept = np.random.default_rng(0).random(len(epochs.data)) > 0.3
     schedule = replace(epochs.schedule, flashes=epochs.schedule.flashes[kept])
     schedule = schedule if levels else schedule.without_levels()
-    model, data = BLDA.fit(epochs), epochs.data[kept]
+    model, data = fitted("blda", epochs), epochs.data[kept]
     found = score_held_out(model, replace(epochs, data=data, schedule=schedule)).averages
     expected = score_averages(model.score, schedule, data)
     assert found.keys() == expected.keys() and np.isnan(found[0, 1]).any()
@@ -89,19 +90,21 @@ def test_the_short_cut_to_the_scores_of_averages_equals_averaging_the_epochs(epo
 
 @pytest.mark.parametrize("name", ["blda", "swlda", "auto"])
 def test_folds_from_shared_moments_equal_fresh_fits(epochs, name, monkeypatch):
-    training = Trainer(name, DECODERS[name].estimator, {})
+    trainer = Trainer(method_named(name))
     drift = 1e3 + 10 * epochs.schedule.rows[:, None, None].astype(np.float32)
     epochs, passed, whole = replace(epochs, data=epochs.data + drift), [], Moments.of
     monkeypatch.setattr(Moments, "of", lambda x, y: passed.append(len(x)) or whole(x, y))
-    folds = list(training.folds(epochs, 5))
+    folds = list(trainer.fit_each(characters_of(epochs).folds(5)))
     assert sum(passed) == len(epochs.data)
-    for _, model, own, rest in folds:
-        fresh = training.fit(own).score(rest.data)
+    for split, model in folds:
+        rest = split.scored.epochs({})
+        fresh = fitted(name, split.training.epochs({})).score(rest.data)
         np.testing.assert_allclose(model.score(rest.data), fresh, atol=1e-6 * fresh.std())
-    assert len({id(model) for _, model, *_ in training.folds(epochs, 5, count=4)}) == 2
+    limited = list(trainer.fit_each(characters_of(epochs).folds(5, count=4)))
+    assert len({id(model) for _, model in limited}) == 2
 
 
 def test_a_solver_that_stops_short_says_which_setting_mends_it(epochs):
-    model = Trainer("msvm", "p300flow.decoders.linear.svm:MSVM", {"max_iterations": 2}).fit(epochs)
+    model = fitted("msvm", epochs, max_iterations=2)
     (warning,) = model.training["warnings"]
     assert "after 2 iterations" in warning and "`max_iterations`" in warning

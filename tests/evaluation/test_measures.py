@@ -9,9 +9,9 @@ from sklearn.metrics import roc_auc_score
 
 from p300flow.decoders.discriminants import auc
 from p300flow.decoders.scores import Scores
+from p300flow.evaluation.measures import Evaluation, bits_per_selection, itr
 from p300flow.files.tsv import guard, read_tsv, write_tsv
 from p300flow.spelling.decisions import ScoreAverage
-from p300flow.spelling.measures import Evaluation, bits_per_selection, itr
 from p300flow.spelling.score_based import ScoreLead
 
 
