@@ -17,8 +17,8 @@ from p300flow.decoders.linear.pool import read_pool
 from p300flow.decoders.model import load_model
 from p300flow.decoders.networks.record import NETWORKS
 from p300flow.decoders.plots.tensors import read_plots
-from p300flow.decoders.protocols import read_selections
 from p300flow.decoders.scores import read_scores
+from p300flow.evaluation.selections import read_selections
 from p300flow.neurosky.features import read_features
 from p300flow.neurosky.models.model import BlinkModel
 from p300flow.neurosky.models.training import classify
@@ -28,16 +28,38 @@ from p300flow.recordings.epochs import read_epochs
 from p300flow.reporting.pictures import read_pictures
 from p300flow.reporting.tables import read_outcome
 from p300flow.spelling.calibration import DECISION
+from p300flow.study.config import checked_config
 
 HERE = Path(__file__).parent
+STUDIES = {
+    "ef6d04e": ["matrix", "designs", "models"],
+    "530992e": ["matrix", "designs", "models", "typing"],
+}
+# The files that keep their paths, beside the tables.
+REMADE = [
+    "summary.txt",
+    "pools/*.npz",
+    "*/*/*/epochs/*/*.parquet",
+    "*/*/*/models/*/*.*",
+    "*/*/*/scores/*/*.parquet",
+    "*/*/*/plots/*/*.npy",
+    "*/*/*/selection/f_scores.tsv",
+]
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("ef6d04e")
-    with zipfile.ZipFile(HERE / "ef6d04e.zip") as archive:
+@pytest.fixture(scope="module", params=STUDIES)
+def release(request, tmp_path_factory):
+    """Return the folder of a release's examples, which has the name of that release."""
+    folder = tmp_path_factory.mktemp("release") / request.param
+    with zipfile.ZipFile(HERE / f"{request.param}.zip") as archive:
         archive.extractall(folder)
     return folder
+
+
+def examples(*names):
+    """Run a test on each of these studies, in every release that has it."""
+    pairs = [(release, name) for release in STUDIES for name in names if name in STUDIES[release]]
+    return pytest.mark.parametrize(("release", "name"), pairs, indirect=["release"], scope="module")
 
 
 def assert_holds(found, stored, rel=1e-6):
@@ -172,23 +194,28 @@ def test_each_format_opens_whole(stored, name):
         CHECKS[name](path)
 
 
-@pytest.mark.parametrize("name", ["matrix", "designs", "models"])
+@examples("matrix", "designs", "models", "typing")
 def test_each_model_spells_the_same(release, name, monkeypatch):
     monkeypatch.chdir(release / name)
     spellings = json.loads(Path("spelled.json").read_text())
-    assert len(spellings) > 10
+    assert len(spellings) > (7 if name == "typing" else 10)
     for then in spellings:
         speller = p300flow.load(then.pop("model"))
         now = p300flow.spell(speller, then.pop("recording"), then["decision"])
         assert_holds(vars(now), then, 1e-4)
 
 
-@pytest.mark.parametrize("name", ["matrix", "designs"])
+@examples("matrix", "designs", "typing")
 def test_the_study_gives_the_same_tables(release, name, tmp_path):
     """It runs where the release has left its results, as it does after an upgrade."""
     study = StudyFolder(Path(shutil.copytree(release / name, tmp_path / name)))
     shutil.rmtree(study.folder / "results" / "tables")
+    started_ns = (study.folder / "results").stat().st_mtime_ns
     study.run("--forceall", "--config", "report=false")
+    for pattern in REMADE:
+        for path in (release / name).glob(f"results/{pattern}"):
+            remade = study.folder / path.relative_to(release / name)
+            assert remade.stat().st_mtime_ns >= started_ns, remade
     then_folder = release / name / "results" / "tables"
     names = {path.stem for path in (study.folder / "results" / "tables").glob("*.tsv")}
     compared = [path for path in sorted(then_folder.glob("*.tsv")) if path.stem in names]
@@ -198,8 +225,8 @@ def test_the_study_gives_the_same_tables(release, name, tmp_path):
             path, sep="\t", dtype=dict.fromkeys(("subject", "truth", "spelled"), str)
         )
         now = study.table(path.stem)[then.columns]
-        if "decision" in then and path.stem != "spelled":
-            # The release's posterior_stop was overconfident. Fitted anew, it stops later.
+        if release.name == "ef6d04e" and "decision" in then and path.stem != "spelled":
+            # That release's posterior_stop was overconfident. Fitted again, it stops later.
             assert list(now.decision) == list(then.decision)
             now, then = (own[own.decision != "posterior_stop"] for own in (now, then))
         pd.testing.assert_frame_equal(now, then, rtol=1e-4, atol=1e-6, obj=path.name)
@@ -210,3 +237,31 @@ def test_a_program_of_every_public_name_prints_the_same(release, monkeypatch, ca
     runpy.run_path(str(HERE / "public_names.py"))
     then = json.loads(Path("printed.json").read_text())
     assert_holds(json.loads(capsys.readouterr().out), then, 1e-3)
+
+
+@pytest.fixture(scope="module")
+def interface():
+    """Return the flags and config keys of the last release, as write_interface.py printed them."""
+    return json.loads((HERE / "530992e.json").read_text())
+
+
+def test_every_flag_is_still_there(interface):
+    now = runpy.run_path(str(HERE / "write_interface.py"))["flags_of_commands"]()
+    for command, flags in interface["flags"].items():
+        for flag, choices in flags.items():
+            assert set(choices) <= set(now[command][flag]), (command, flag)
+
+
+def test_every_config_key_is_taken_and_keeps_its_default(interface):
+    then = interface["config"]
+    checked_config(then, "the release")
+    sections = runpy.run_path(str(HERE / "write_interface.py"))["SECTIONS"]
+    now = checked_config(sections, "now").model_dump(mode="json")
+    methods = {"decoders": [*then["decoder_settings"]], "decisions": [*then["decision_settings"]]}
+    config = checked_config(sections | methods, "now")
+    for key, configured in (
+        ("decoder_settings", config.all_decoders),
+        ("decision_settings", config.all_decisions),
+    ):
+        now[key] = {name: one.settings.model_dump(mode="json") for name, one in configured.items()}
+    assert_holds(now, then)
