@@ -3,11 +3,14 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from builders import make_run, make_scores, write_bci2000, write_fif
 from scipy.signal import resample_poly
+from study_jobs import StudyJobs
 
 import p300flow
 from p300flow import InputError
@@ -132,3 +135,62 @@ def test_real_recordings(data, tmp_path):
     flashes = p300flow.epoch(p300flow.read(data / "bci2000" / "eeg3_1.dat"), "blda")
     p300flow.save(p300flow.fit(flashes, "blda"), tmp_path)
     assert command(tmp_path, data / "bci2000" / "eeg3_2.dat").stdout == "6MK?\n"
+
+
+def with_short_pauses(run):
+    """Cut the pause of 3 s between the characters of a run down to 1 s."""
+    length = len(run.code) // len(run.text)
+    kept = np.arange(len(run.code)) % length < length - 2 * run.rate
+    kept[-length:] = True
+    states = {name: getattr(run, name)[kept] for name in ("signal", "code", "flag", "phase")}
+    return replace(run, **states)
+
+
+def test_fit_gives_a_studys_model_with_its_pause_and_the_decoders_preprocessing(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    write_bci2000(Path("run.dat"), with_short_pauses(make_run("QUICK_BROWN_FOX", 6, height=10)))
+    keys = {
+        "decisions": ["posterior_stop"],
+        "decision_settings": {"posterior_stop": {"threshold": "fastest"}},
+        "decoder_settings": {"blda": {"preprocessing": {"band_hz": [1, 6]}}},
+    }
+    Path("sheet.tsv").write_text("subject\tpath\na\trun.dat\n")
+
+    def of_study(**dataset):
+        shutil.rmtree("results", ignore_errors=True)
+        config = {"datasets": {"lab": {"recordings": "sheet.tsv"} | dataset}, "decoders": ["blda"]}
+        Path("config.yaml").write_text(yaml.safe_dump(config | keys))
+        jobs = StudyJobs()
+        decoding = jobs.decoding("a", "blda")
+        jobs.fit(decoding)
+        jobs.score(decoding, "cv")
+        jobs.out_of_fold(decoding, "out_of_fold")
+        jobs.calibrate(decoding)
+        return p300flow.load(decoding.model_folder)
+
+    def threshold(speller):
+        return speller.fitted["posterior_stop"]["parameters"]["threshold"]
+
+    expected = of_study()
+    assert threshold(expected) == threshold(of_study(pause_s=1)) < threshold(of_study(pause_s=4))
+    for given in ("run.dat", p300flow.epoch("run.dat", "blda")):
+        speller = p300flow.fit(given, "blda", **keys)
+        assert threshold(speller) == threshold(expected)
+        assert list(speller.model.features.preprocessing["band_hz"]) == [1, 6]
+        np.testing.assert_allclose(speller.model.weights, expected.model.weights)
+
+
+def test_saving_over_an_older_model_leaves_no_dropped_decision(tmp_path):
+    path = write(tmp_path / "train.dat", "QUICKLY")
+    folder = tmp_path / "model"
+    phrases = tmp_path / "phrases.txt"
+    phrases.write_text("my secret\n")
+    p300flow.save(p300flow.fit(path, "blda", idle=True, own_phrases=str(phrases)), folder)
+    assert "my secret" in (folder / "posterior_stop.json").read_text()
+    (folder / "notes.json").write_text("{}")
+    p300flow.save(p300flow.fit(path, "blda", decisions=["osbf"]), folder)
+    assert {file.name for file in folder.iterdir()} == {"decoder.npz", "osbf.json", "notes.json"}
+    speller = p300flow.load(folder)
+    assert speller.decisions == ["dv_avg", "erp_avg", "osbf"] and not speller.idle

@@ -94,6 +94,7 @@ def test_sheets_as_people_save_them(study, tmp_path, sheet):
         (SHEET.replace("01", ""), "line 2: its `subject` is empty"),
         (SHEET.replace("007", '"007'), "line 2: a quotation mark"),
         (SHEET.replace("01", "a") + "A\t\tdäta/a.dat\n", "line 3: .*only in letter case"),
+        (SHEET.replace("01", "Åsa") + "åsa\t\tdäta/a.dat\n", "line 3: .*only in letter case"),
         ("", "no line names the columns"),
     ],
 )

@@ -191,3 +191,14 @@ def test_a_typist_from_a_models_folder_learns_phrases(tmp_path):
     assert (typist.text, phrases.read_text()) == ("", "ZOE\n")
     assert "ZOE" in typist.labels
     assert "ZOE" in make_typist(speller, words=True, phrases=phrases).labels
+
+
+def test_a_typist_follows_the_typing_keys_that_the_config_sets(tmp_path):
+    path = write_bci2000(tmp_path / "a.dat", make_run("QUICKLY", 6))
+    typing = {"threshold": 0.6, "word_keys": 4}
+    p300flow.save(p300flow.fit(path, "blda", language="en", typing=typing), tmp_path / "model")
+    speller = p300flow.load(tmp_path / "model")
+    typist = make_typist(speller, words=True)
+    assert typist.rule.threshold == 0.6
+    assert typist.layout == with_keys(STANDARD, 4) != with_keys(STANDARD, 11)
+    assert make_typist(speller, words=True, threshold=0.9).rule.threshold == 0.9
