@@ -18,13 +18,11 @@ from p300flow.study.decoding import Decodings
 from p300flow.study.units import UNIT
 from p300flow.workflow import outcome, supervision
 from p300flow.workflow.fingerprints import check_users_code
-from p300flow.workflow.jobs import PREFIX_KEY
 from p300flow.workflow.lock import RUN_VARIABLE
 from p300flow.workflow.recipes import Ledger, Recipe
 from p300flow.workflow.resources import DecoderNeeds, any_of, group, scaled
 from p300flow.workflow.running import STUDY_VARIABLE
 from p300flow.workflow.source import Source
-from p300flow.workflow.workers import offer_workers
 
 ledger = Ledger()
 recipe = partial(Recipe, ledger)
@@ -42,7 +40,6 @@ with supervision.plain_errors():
         source = Source.of_command(flags.configfiles, flags.config, flags.replace_workflow_config)
     else:
         source = Source.of_module(config, PREFIX)
-        config = config | {PREFIX_KEY: PREFIX}
     study = source.study()
     decodings = Decodings(study)
     blinks = BlinkStudy(study)
@@ -52,7 +49,6 @@ with supervision.plain_errors():
 sources = decodings.sources
 decoding = decodings.of
 needs = DecoderNeeds(decoding)
-offer_workers()
 
 
 wildcard_constraints:

@@ -7,65 +7,65 @@ from collections import defaultdict
 from pathlib import Path
 from pkgutil import resolve_name
 
-from p300flow.decoders.flags import check_characters
-from p300flow.decoders.training import Trainer, score_flashes, score_held_out
+from p300flow.decoders.scoring import score_flashes, score_held_out
+from p300flow.evaluation.characters import Recordings
+from p300flow.evaluation.flags import flagged_rows
+from p300flow.evaluation.measures import Evaluation
+from p300flow.evaluation.protocols import PROTOCOLS, Subject
+from p300flow.evaluation.training import Trainer
 from p300flow.files.tsv import write_tsv
-from p300flow.recordings.cutting import cut_epochs
-from p300flow.recordings.epochs import Epochs, concatenate
-from p300flow.recordings.load import load
-from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.recordings.splits import Source, SplitFiles
 from p300flow.reporting.tables import COLUMNS
-from p300flow.spelling.calibration import calibrated_decision, decisions_of
-from p300flow.spelling.catalogue import DECISIONS
-from p300flow.spelling.measures import Evaluation
-from p300flow.study.methods import calibration_settings, trainer_fields
-from p300flow.study.study import Study, Unit
+from p300flow.spelling.calibration import DecisionMethod, calibrated_decision, decision_of
+from p300flow.study.study import Study
 
 study = Study([Path("config.yaml")])
-config, tables = study.config, defaultdict(list)
-needed = {DECISIONS[name].scores for name in config.decisions if DECISIONS[name].calibrator}
+config = study.config
+tables = defaultdict(list)
 score = score_held_out if "erp_avg" in config.decisions else score_flashes
 
 
-def epochs_of(unit: Unit, split: str, decoder: str) -> Epochs:
-    settings = Preprocessing(**study.preprocessing(unit, decoder))
-    files = [load(row.path, {}, row.text, row.characters) for row in unit.rows_of(split)]
-    return concatenate([cut_epochs(*file, settings) for file in files], None)
-
-
-def evaluate(names: dict[str, str], train: Epochs, test: Epochs | None = None) -> None:
-    trainer = Trainer(**trainer_fields(config, names["decoder"], {}))
-    held_out, scores = {}, defaultdict(dict)
-    known = {}  # no set of characters is fitted twice
-    folds = trainer.folds(train, config.folds, known=known)
-    fits = [(0, trainer.fit(train), train, test)] if test else folds
-    for fold, (_, model, own, rest) in enumerate(fits):  # from 0, as there is no saved model
-        held_out[fold] = score(model, rest)
+def evaluate(
+    names: dict[str, str], trainer: Trainer, subject: Subject, decisions: list[DecisionMethod]
+) -> None:
+    needed = {decision.scores for decision in decisions if decision.calibrator}
+    held_out = {}
+    taught = defaultdict(dict)
+    for split, model in trainer.fit_each(PROTOCOLS[names["protocol"]].splits(subject)):
+        held_out[split.fold] = score(model, trainer.scored_epochs(model, split))
         if "calibration" in needed:
-            scores["calibration"][fold] = score_flashes(model, own)
+            taught["calibration"][split.fold] = trainer.training_scores(model, split.training)
         if "out_of_fold" in needed:
-            scores["out_of_fold"][fold] = trainer.out_of_fold(own, config.folds, known)
+            scores = trainer.out_of_fold_scores(split.training, config.folds)
+            taught["out_of_fold"][split.fold] = scores
     evaluation = Evaluation(held_out, None, config.seed)
     tables["auc"].append(names | evaluation.auc_row())
-    for name in config.decisions:
-        entry = DECISIONS[name]
-        if entry.calibrator:
-            settings = calibration_settings(config, name, study.language)
-            stored = calibrated_decision(scores[entry.scores], **settings)
-            decisions = decisions_of(entry.rule, stored)
+    for method in decisions:
+        if method.calibrator:
+            folds = taught[method.scores].items()
+            made = {fold: decision_of(method.rule, calibrated_decision(method, s)) for fold, s in folds}
         else:
-            decisions = dict.fromkeys(held_out, resolve_name(entry.rule)())
-        for table, rows in evaluation.rows(decisions).items():
-            tables[table] += [names | {"decision": name} | row for row in rows]
+            made = dict.fromkeys(held_out, resolve_name(method.rule)())
+        for table, rows in evaluation.rows(made).items():
+            tables[table] += [names | {"decision": method.name} | row for row in rows]
 
 
 for unit in study.units.values():
-    for decoders in study.decoders_by_epochs(unit).values():
-        epochs = [epochs_of(unit, split, decoders[0]) for split in unit.splits]
-        if config.decoders[0] in decoders:
-            flagged = check_characters(*[*epochs, None][:2], config.folds)
+    (protocol,) = study.protocols[unit.folder]
+    for cut in study.cuts[unit.dataset].values():
+        epochs = {}
+        for split in unit.splits:
+            rows = unit.rows_of(split)
+            files = [Source(str(row.path), text=row.text, characters=row.characters) for row in rows]
+            epochs[split] = SplitFiles(split, files).cut(cut.keys)
+        if study.decoders[0] in cut.decoders:
+            flagged = flagged_rows(epochs, config.folds)
             tables["flagged_characters"] += [unit.names | row for row in flagged]
-        for decoder in decoders:
-            evaluate(unit.names | {"decoder": decoder, "protocol": unit.protocol}, *epochs)
+        recordings = {split: Recordings.of_epochs(epochs[split]) for split in epochs}
+        subject = Subject(**recordings, n_folds=config.folds)
+        for decoder in cut.decoders:
+            trainer = Trainer(study.methods[unit.dataset][decoder])
+            decisions = list(study.decisions[unit.dataset].values())
+            evaluate(unit.names | {"decoder": decoder, "protocol": protocol}, trainer, subject, decisions)
 for name, rows in tables.items():
     write_tsv(f"{name}.tsv", COLUMNS[name], rows)

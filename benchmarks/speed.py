@@ -5,7 +5,6 @@ import os
 import shutil
 import sys
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 
 from shared import mean, show
@@ -58,8 +57,6 @@ for _ in range(options.rounds):
     if not options.decoders:
         for model in ("xdawn", "lda"):
             measure(f"script, {model}", [sys.executable, HERE / "plain_script.py", model], ".")
-        if find_spec("moabb"):
-            measure("MOABB, xdawn", [sys.executable, HERE / "moabb_script.py"], ".")
 
 rows = []
 for name, own in costs.items():

@@ -24,8 +24,9 @@ rule blink_fit:
     params:
         settings=BLINK_FIT.settings,
         code=BLINK_FIT.code,
-    script:
-        "../scripts/blink_fit.py"
+        job=BLINK_FIT.job,
+    shell:
+        "{params.job} scripts/blink_fit.py {log:q} {threads}"
 
 
 rule blink_test:
@@ -48,8 +49,9 @@ rule blink_test:
     params:
         settings=BLINK_TEST.settings,
         code=BLINK_TEST.code,
-    script:
-        "../scripts/blink_test.py"
+        job=BLINK_TEST.job,
+    shell:
+        "{params.job} scripts/blink_test.py {log:q} {threads}"
 
 
 rule blink_cross_validate:
@@ -71,5 +73,6 @@ rule blink_cross_validate:
     params:
         settings=BLINK_CROSS_VALIDATE.settings,
         code=BLINK_CROSS_VALIDATE.code,
-    script:
-        "../scripts/blink_cross_validate.py"
+        job=BLINK_CROSS_VALIDATE.job,
+    shell:
+        "{params.job} scripts/blink_cross_validate.py {log:q} {threads}"

@@ -25,8 +25,9 @@ rule blink_simulate:
     params:
         settings=BLINK_SIMULATE.settings,
         code=BLINK_SIMULATE.code,
-    script:
-        "../scripts/blink_simulate.py"
+        job=BLINK_SIMULATE.job,
+    shell:
+        "{params.job} scripts/blink_simulate.py {log:q} {threads}"
 
 
 rule blink_windows:
@@ -50,8 +51,9 @@ rule blink_windows:
     params:
         settings=BLINK_WINDOWS.settings,
         code=BLINK_WINDOWS.code,
-    script:
-        "../scripts/blink_windows.py"
+        job=BLINK_WINDOWS.job,
+    shell:
+        "{params.job} scripts/blink_windows.py {log:q} {threads}"
 
 
 rule blink_features:
@@ -75,8 +77,9 @@ rule blink_features:
     params:
         settings=BLINK_FEATURES.settings,
         code=BLINK_FEATURES.code,
-    script:
-        "../scripts/blink_features.py"
+        job=BLINK_FEATURES.job,
+    shell:
+        "{params.job} scripts/blink_features.py {log:q} {threads}"
 
 
 rule blink_export:
@@ -101,5 +104,6 @@ rule blink_export:
     params:
         settings=BLINK_EXPORT.settings,
         code=BLINK_EXPORT.code,
-    script:
-        "../scripts/blink_export.py"
+        job=BLINK_EXPORT.job,
+    shell:
+        "{params.job} scripts/blink_export.py {log:q} {threads}"

@@ -29,8 +29,9 @@ rule blink_tables:
     params:
         settings=BLINK_TABLES.settings,
         code=BLINK_TABLES.code,
-    script:
-        "../scripts/blink_tables.py"
+        job=BLINK_TABLES.job,
+    shell:
+        "{params.job} scripts/blink_tables.py {log:q} {threads}"
 
 
 BLINK_TARGETS = [*rules.blink_tables.output, *blinks.exports()] if blinks.units else []

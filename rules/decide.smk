@@ -54,8 +54,9 @@ for name, decisions in decodings.calibration_jobs().items():
         params:
             settings=CALIBRATE.settings,
             code=CALIBRATE.code,
-        script:
-            "../scripts/calibrate.py"
+            job=CALIBRATE.job,
+        shell:
+            "{params.job} scripts/calibrate.py {log:q} {threads}"
 
 
 rule export_program:
@@ -76,8 +77,9 @@ rule export_program:
     params:
         settings=EXPORT_PROGRAM.settings,
         code=EXPORT_PROGRAM.code,
-    script:
-        "../scripts/export_program.py"
+        job=EXPORT_PROGRAM.job,
+    shell:
+        "{params.job} scripts/export_program.py {log:q} {threads}"
 
 
 rule decide:
@@ -101,8 +103,9 @@ rule decide:
     params:
         settings=DECIDE.settings,
         code=DECIDE.code,
-    script:
-        "../scripts/decide.py"
+        job=DECIDE.job,
+    shell:
+        "{params.job} scripts/decide.py {log:q} {threads}"
 
 
 rule decide_apart:
@@ -123,8 +126,9 @@ rule decide_apart:
     params:
         settings=DECIDE_APART.settings,
         code=DECIDE_APART.code,
-    script:
-        "../scripts/decide.py"
+        job=DECIDE_APART.job,
+    shell:
+        "{params.job} scripts/decide.py {log:q} {threads}"
 
 
 # A folder cannot be the output of one rule and hold those of others. So a model's folder that the

@@ -47,8 +47,9 @@ rule fit:
     params:
         settings=FIT.settings,
         code=FIT.code,
-    script:
-        "../scripts/fit.py"
+        job=FIT.job,
+    shell:
+        "{params.job} scripts/fit.py {log:q} {threads} {resources.gpu}"
 
 
 rule score:
@@ -74,8 +75,9 @@ rule score:
     params:
         settings=SCORE.settings,
         code=SCORE.code,
-    script:
-        "../scripts/score.py"
+        job=SCORE.job,
+    shell:
+        "{params.job} scripts/score.py {log:q} {threads}"
 
 
 rule cross_validate:
@@ -104,8 +106,9 @@ rule cross_validate:
     params:
         settings=CROSS_VALIDATE.settings,
         code=CROSS_VALIDATE.code,
-    script:
-        "../scripts/cross_validate.py"
+        job=CROSS_VALIDATE.job,
+    shell:
+        "{params.job} scripts/cross_validate.py {log:q} {threads} {resources.gpu}"
 
 
 rule out_of_fold:
@@ -133,8 +136,9 @@ rule out_of_fold:
     params:
         settings=SCORE_OUT_OF_FOLD.settings,
         code=SCORE_OUT_OF_FOLD.code,
-    script:
-        "../scripts/out_of_fold.py"
+        job=SCORE_OUT_OF_FOLD.job,
+    shell:
+        "{params.job} scripts/out_of_fold.py {log:q} {threads} {resources.gpu}"
 
 
 rule calibration_curve:
@@ -156,5 +160,6 @@ rule calibration_curve:
     params:
         settings=CURVE.settings,
         code=CURVE.code,
-    script:
-        "../scripts/calibration_curve.py"
+        job=CURVE.job,
+    shell:
+        "{params.job} scripts/calibration_curve.py {log:q} {threads} {resources.gpu}"

@@ -29,8 +29,9 @@ rule download:
     params:
         settings=DOWNLOAD.settings,
         code=DOWNLOAD.code,
-    script:
-        "../scripts/download.py"
+        job=DOWNLOAD.job,
+    shell:
+        "{params.job} scripts/download.py {log:q} {threads}"
 
 
 rule unpack:
@@ -54,5 +55,6 @@ rule unpack:
     params:
         settings=UNPACK.settings,
         code=UNPACK.code,
-    script:
-        "../scripts/unpack.py"
+        job=UNPACK.job,
+    shell:
+        "{params.job} scripts/unpack.py {log:q} {threads}"

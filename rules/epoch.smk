@@ -8,6 +8,9 @@ EPOCH = recipe(
     stamps_of=lambda wildcards: [
         module_stamp(*sources.readers(study.unit(wildcards), wildcards.split))
     ],
+    untracked_of=lambda wildcards: {
+        "places": [row.place for row in study.unit(wildcards).rows_of(wildcards.split)]
+    },
 )
 CHECK = recipe(
     "check",
@@ -47,12 +50,9 @@ rule epoch:
     params:
         settings=EPOCH.settings,
         code=EPOCH.code,
-        # Snakemake does not track a function of `input`, so rows that have moved rerun nothing.
-        untracked=lambda wildcards, input: {
-            "places": [row.place for row in study.unit(wildcards).rows_of(wildcards.split)]
-        },
-    script:
-        "../scripts/epoch.py"
+        job=EPOCH.job,
+    shell:
+        "{params.job} scripts/epoch.py {log:q} {threads}"
 
 
 rule check:
@@ -77,5 +77,6 @@ rule check:
     params:
         settings=CHECK.settings,
         code=CHECK.code,
-    script:
-        "../scripts/check.py"
+        job=CHECK.job,
+    shell:
+        "{params.job} scripts/check.py {log:q} {threads}"

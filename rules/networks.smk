@@ -40,8 +40,9 @@ checkpoint plots:
     params:
         settings=PLOTS.settings,
         code=PLOTS.code,
-    script:
-        "../scripts/plots.py"
+        job=PLOTS.job,
+    shell:
+        "{params.job} scripts/plots.py {log:q} {threads}"
 
 
 rule test_plots:
@@ -65,8 +66,9 @@ rule test_plots:
     params:
         settings=TEST_PLOTS.settings,
         code=TEST_PLOTS.code,
-    script:
-        "../scripts/held_out_plots.py"
+        job=TEST_PLOTS.job,
+    shell:
+        "{params.job} scripts/held_out_plots.py {log:q} {threads}"
 
 
 rule pngs:
@@ -88,8 +90,9 @@ rule pngs:
     params:
         settings=PNGS.settings,
         code=PNGS.code,
-    script:
-        "../scripts/pngs.py"
+        job=PNGS.job,
+    shell:
+        "{params.job} scripts/pngs.py {log:q} {threads}"
 
 
 rule train_network:
@@ -113,8 +116,9 @@ rule train_network:
     params:
         settings=TRAIN_NETWORK.settings,
         code=TRAIN_NETWORK.code,
-    script:
-        "../scripts/train_network.py"
+        job=TRAIN_NETWORK.job,
+    shell:
+        "{params.job} scripts/train_network.py {log:q} {threads} {resources.gpu}"
 
 
 rule explain:
@@ -138,5 +142,6 @@ rule explain:
     params:
         settings=EXPLAIN.settings,
         code=EXPLAIN.code,
-    script:
-        "../scripts/explain.py"
+        job=EXPLAIN.job,
+    shell:
+        "{params.job} scripts/explain.py {log:q} {threads}"

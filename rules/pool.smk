@@ -28,8 +28,9 @@ rule pool_summary:
     params:
         settings=POOL_SUMMARY.settings,
         code=POOL_SUMMARY.code,
-    script:
-        "../scripts/pool_summary.py"
+        job=POOL_SUMMARY.job,
+    shell:
+        "{params.job} scripts/pool_summary.py {log:q} {threads}"
 
 
 rule pool:
@@ -50,8 +51,9 @@ rule pool:
     params:
         settings=POOL.settings,
         code=POOL.code,
-    script:
-        "../scripts/pool.py"
+        job=POOL.job,
+    shell:
+        "{params.job} scripts/pool.py {log:q} {threads}"
 
 
 rule cohort:
@@ -72,5 +74,6 @@ rule cohort:
     params:
         settings=COHORT.settings,
         code=COHORT.code,
-    script:
-        "../scripts/cohort.py"
+        job=COHORT.job,
+    shell:
+        "{params.job} scripts/cohort.py {log:q} {threads}"

@@ -30,8 +30,9 @@ rule report_subject:
     params:
         settings=REPORT_SUBJECT.settings,
         code=REPORT_SUBJECT.code,
-    script:
-        "../scripts/report_subject.py"
+        job=REPORT_SUBJECT.job,
+    shell:
+        "{params.job} scripts/report_subject.py {log:q} {threads}"
 
 
 rule report_blinks:
@@ -53,8 +54,9 @@ rule report_blinks:
     params:
         settings=REPORT_BLINKS.settings,
         code=REPORT_BLINKS.code,
-    script:
-        "../scripts/report_blinks.py"
+        job=REPORT_BLINKS.job,
+    shell:
+        "{params.job} scripts/report_blinks.py {log:q} {threads}"
 
 
 rule report:
@@ -80,8 +82,9 @@ rule report:
     params:
         settings=REPORT.settings,
         code=REPORT.code,
-    script:
-        "../scripts/report.py"
+        job=REPORT.job,
+    shell:
+        "{params.job} scripts/report.py {log:q} {threads}"
 
 
 REPORT_TARGETS = [rules.report.output.page] if study.config.report else []

@@ -34,8 +34,9 @@ rule select_channels:
     params:
         settings=SELECT.settings,
         code=SELECT.code,
-    script:
-        "../scripts/select_channels.py"
+        job=SELECT.job,
+    shell:
+        "{params.job} scripts/select_channels.py {log:q} {threads}"
 
 
 rule select_in_folds:
@@ -58,5 +59,6 @@ rule select_in_folds:
     params:
         settings=SELECT_IN_FOLDS.settings,
         code=SELECT_IN_FOLDS.code,
-    script:
-        "../scripts/select_in_folds.py"
+        job=SELECT_IN_FOLDS.job,
+    shell:
+        "{params.job} scripts/select_in_folds.py {log:q} {threads}"

@@ -24,5 +24,6 @@ rule simulate:
     params:
         settings=SIMULATE.settings,
         code=SIMULATE.code,
-    script:
-        "../scripts/simulate.py"
+        job=SIMULATE.job,
+    shell:
+        "{params.job} scripts/simulate.py {log:q} {threads}"

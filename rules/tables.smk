@@ -25,8 +25,9 @@ rule tables:
     params:
         settings=TABLES.settings,
         code=TABLES.code,
-    script:
-        "../scripts/tables.py"
+        job=TABLES.job,
+    shell:
+        "{params.job} scripts/tables.py {log:q} {threads}"
 
 
 SPELLER_TARGETS = [*rules.tables.output, *decodings.programs()] if study.units else []

@@ -24,5 +24,6 @@ rule typing:
     params:
         settings=TYPING.settings,
         code=TYPING.code,
-    script:
-        "../scripts/simulate_typing.py"
+        job=TYPING.job,
+    shell:
+        "{params.job} scripts/simulate_typing.py {log:q} {threads}"

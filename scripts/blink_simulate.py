@@ -1,9 +1,8 @@
 """Simulate one capture of cued blinks."""
 
-from p300flow.workflow.jobs import start
-
-job = start(snakemake, __file__)
-
 from p300flow.neurosky.simulation import simulate
+from p300flow.workflow.jobs import Job
 
-simulate(job.output["recording"], job.output["labels"], **job.settings)
+
+def main(job: Job) -> None:
+    simulate(job.output["recording"], job.output["labels"], **job.settings)

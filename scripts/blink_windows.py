@@ -1,10 +1,9 @@
 """Cut one split of a subject's blink recordings into windows."""
 
-from p300flow.workflow.jobs import start
-
-job = start(snakemake, __file__)
-
 from p300flow.neurosky.cutting import cut_recordings
+from p300flow.workflow.jobs import Job
 
-windows = cut_recordings(**job.settings)
-windows.write(job.output["windows"])
+
+def main(job: Job) -> None:
+    windows = cut_recordings(**job.settings)
+    windows.write(job.output["windows"])

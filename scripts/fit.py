@@ -1,9 +1,5 @@
 """Fit a subject's saved model, and score the characters that it has learnt from."""
 
-from p300flow.workflow.jobs import start
-
-job = start(snakemake, __file__)
-
 from pathlib import Path
 
 from p300flow.decoders.model import save_model
@@ -12,17 +8,20 @@ from p300flow.decoders.scores import write_scores
 from p300flow.evaluation.protocols import Subject
 from p300flow.evaluation.training import Trainer
 from p300flow.files.trust import mark_as_made_here
+from p300flow.workflow.jobs import Job
 
-subject = Subject.of_files(job.input, job.settings)
-trainer = Trainer.of_job(subject.recorded, job.input, job.settings)
-calibration = subject.calibration()
-aids = {}
-if job.input.get("records"):  # other jobs have trained its networks
-    aids["networks"] = read_networks(job.input["records"])
-    aids["folder"] = Path(job.output["model"]).parent
 
-model = trainer.fit(calibration, **aids)
-save_model(job.output["model"], model)
-if trainer.method.is_users:
-    mark_as_made_here(job.output["model"])
-write_scores(job.output["scores"], {0: trainer.training_scores(model, calibration)})
+def main(job: Job) -> None:
+    subject = Subject.of_files(job.input, job.settings)
+    trainer = Trainer.of_job(subject.recorded, job.input, job.settings)
+    calibration = subject.calibration()
+    aids = {}
+    if job.input.get("records"):  # other jobs have trained its networks
+        aids["networks"] = read_networks(job.input["records"])
+        aids["folder"] = Path(job.output["model"]).parent
+
+    model = trainer.fit(calibration, **aids)
+    save_model(job.output["model"], model)
+    if trainer.method.is_users:
+        mark_as_made_here(job.output["model"])
+    write_scores(job.output["scores"], {0: trainer.training_scores(model, calibration)})

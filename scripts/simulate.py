@@ -1,9 +1,8 @@
 """Simulate one run of a speller."""
 
-from p300flow.workflow.jobs import start
-
-job = start(snakemake, __file__)
-
 from p300flow.recordings.simulation.speller import simulate
+from p300flow.workflow.jobs import Job
 
-simulate(job.output["recording"], **job.settings)
+
+def main(job: Job) -> None:
+    simulate(job.output["recording"], **job.settings)

@@ -1,9 +1,7 @@
 """Run the script of one rule in this process, with no Snakemake."""
 
-import runpy
 from pathlib import Path
 
-from p300flow.workflow import SHIPPED
 from p300flow.workflow.jobs import Job
 
 
@@ -17,4 +15,4 @@ def as_text(files):
 def run_script(name, input, output, **settings):
     """Bad input raises InputError, as the script raises it."""
     job = Job(input=as_text(input), output=as_text(output), settings=settings, threads=1)
-    runpy.run_path(str(SHIPPED / "scripts" / f"{name}.py"), {"snakemake": job})
+    job.run(f"scripts/{name}.py")

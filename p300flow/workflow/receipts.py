@@ -44,12 +44,14 @@ def dated_file(output: str) -> str:
 
 @dataclass
 class Receipt:
-    """Attributes:
-    key: As from `job_key`.
-    settings, code: The `digest` of the job's settings, and the fingerprint of its code.
-    ended: When the job finished, or None if it has not.
-    tables: The checksum of each output that users open in a spreadsheet, and so may save.
-    is_accepted: The user wants the outputs to pass for those of the next run's settings.
+    """What one job has read and written, and by which settings and code.
+
+    Attributes:
+        key: As from `job_key`.
+        settings, code: The `digest` of the job's settings, and the fingerprint of its code.
+        ended: When the job finished, or None if it has not.
+        tables: The checksum of each output that users open in a spreadsheet, and so may save.
+        is_accepted: The user wants the outputs to pass for those of the next run's settings.
     """
 
     key: str
@@ -62,11 +64,10 @@ class Receipt:
     is_accepted: bool = False
 
     @classmethod
-    def begun(cls, request: Mapping[str, Any]) -> "Receipt":
+    def begun(cls, described: Mapping[str, Any]) -> "Receipt":
         """Note that a job has begun, so that no earlier receipt vouches for its outputs."""
-        key = job_key(request["prefix"], request["code"].split()[0], request["wildcards"])
-        files = _paths(request["input"]), _paths(request["output"])
-        receipt = cls(key, digest(request["settings"]), request["code"], *files)
+        files = _paths(described["input"]), _paths(described["output"])
+        receipt = cls(described["key"], digest(described["settings"]), described["code"], *files)
         receipt.write()
         return receipt
 

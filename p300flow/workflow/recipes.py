@@ -2,6 +2,8 @@
 
 import json
 import os
+import shlex
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,6 +13,7 @@ from typing import Any
 
 from snakemake.io import ancient
 
+from p300flow.workflow import client
 from p300flow.workflow.fingerprints import script_stamp
 from p300flow.workflow.receipts import Receipt, dated_file, digest, job_key
 
@@ -26,6 +29,7 @@ class Ledger:
 
     Attributes:
         prefix: That of a module, with its slash.
+        python: The command that starts Python in a job.
         follows_recipes: Returns False if `--rerun-triggers` leaves out `params`.
         accepts_all: True under `--touch`.
         planned: The digest of the settings, and the code, of each job by its key.
@@ -33,6 +37,7 @@ class Ledger:
     """
 
     prefix: str = ""
+    python: str = sys.executable
     follows_recipes: Callable[[], bool] = lambda: True
     accepts_all: bool = False
     planned: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -91,13 +96,14 @@ class Ledger:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Gives a rule its `due` input, and its `settings` and `code` params.
+    """Gives a rule its `due` input, and its params `settings`, `code` and `job`.
 
     Attributes:
         script: The name of the rule's script, without its ending.
         of: From a job's wildcards to what the next two take, such as its unit.
         settings_of: Returns all that the job's result depends on beside its inputs.
         stamps_of: Returns the stamps of the code that the script reaches only by name.
+        untracked_of: Returns further settings that change no result, and so rerun nothing.
         rule_name: The rule's name, where that is not the script's.
     """
 
@@ -106,6 +112,7 @@ class Recipe:
     of: Callable[[Wildcards], Any] = lambda wildcards: wildcards
     settings_of: Callable[[Any], dict[str, Any]] = lambda subject: {}
     stamps_of: Callable[[Any], Iterable[str]] = lambda subject: ()
+    untracked_of: Callable[[Any], dict[str, Any]] = lambda subject: {}
     rule_name: str | None = None
     _known: dict[tuple[str, ...], dict[str, Any]] = field(default_factory=dict)
 
@@ -117,12 +124,33 @@ class Recipe:
         return self._known[key]
 
     def code(self, wildcards: Wildcards) -> str:
-        """Return its name, and a fingerprint of all code and versions that the job depends on."""
+        """Return a fingerprint of all code and versions that the job depends on."""
         stamps = {script_stamp(self.script), *self.stamps_of(self.of(wildcards))}
-        return f"{self.rule_name or self.script} {digest(sorted(stamps))}"
+        return digest(sorted(stamps))
+
+    def _key(self, wildcards: Wildcards) -> str:
+        return job_key(self.ledger.prefix, self.rule_name or self.script, dict(wildcards.items()))
 
     def due(self, wildcards: Wildcards) -> str:
         """Return an input that makes Snakemake redo the job, unless its receipt vouches for it."""
-        key = job_key(self.ledger.prefix, self.rule_name or self.script, dict(wildcards.items()))
-        is_due = self.ledger.is_due(key, digest(self.settings(wildcards)), self.code(wildcards))
+        settings = digest(self.settings(wildcards))
+        is_due = self.ledger.is_due(self._key(wildcards), settings, self.code(wildcards))
         return self.ledger.now if is_due else ancient(self.ledger.now)
+
+    def job(self, wildcards: Wildcards, input: Any, output: Any) -> str:
+        """Return the start of the job's command, which pipes its files and settings to a script.
+
+        Snakemake's `script:` would cost five times as much for each job. It tracks no param that
+        takes `input`, so a study that has moved reruns nothing.
+        """
+        described = {
+            "key": self._key(wildcards),
+            "input": dict(input.items()),
+            "output": dict(output.items()),
+            "settings": self.settings(wildcards),
+            "untracked": self.untracked_of(self.of(wildcards)),
+            "code": self.code(wildcards),
+            "prefix": self.ledger.prefix,
+        }
+        program = shlex.join([self.ledger.python, "-S", "-P", client.__file__])
+        return f"printf %s {shlex.quote(json.dumps(described))} | {program}"

@@ -1,9 +1,10 @@
 """Run one job's script, with its log, its receipt, and a plain message if it fails."""
 
+import ast
 import hashlib
+import json
 import logging
 import os
-import runpy
 import signal
 import sys
 import warnings
@@ -84,35 +85,34 @@ def _inside(prefix: str, paths: Any) -> Any:
     return paths.removeprefix(prefix) if paths.startswith(prefix) else os.path.abspath(paths)
 
 
-def _run_script(request: dict[str, Any]) -> None:
-    prefix = request["prefix"]
+def _run_script(script: str, log: str, threads: int, described: dict[str, Any]) -> None:
+    prefix = described["prefix"]
     job = Job(
-        input=_inside(prefix, request["input"]),
-        output=_inside(prefix, request["output"]),
-        settings=request["settings"] | request["untracked"],
-        threads=request["threads"],
+        input=_inside(prefix, described["input"]),
+        output=_inside(prefix, described["output"]),
+        settings=described["settings"] | described["untracked"],
+        threads=threads,
     )
-    if request["gpu"]:
-        os.environ.setdefault("CUDA_VISIBLE_DEVICES", "0")  # a scheduler names its own
     join_run()
-    _message_file(request["log"]).unlink(missing_ok=True)  # of an earlier attempt
-    receipt = Receipt.begun(request)
-    _open_log(request["log"])
-    logger.info("%s, threads: %d", request["rule"], job.threads)
+    _message_file(log).unlink(missing_ok=True)  # of an earlier attempt
+    receipt = Receipt.begun(described)
+    _open_log(log)
+    logger.info("%s, threads: %d", script, threads)
     # Settings name results too, and know nothing of a module's prefix. So the job works inside it.
     with chdir(prefix or "."), warnings.catch_warnings():
-        runpy.run_path(request["script"], {"snakemake": job}, "__main__")
+        job.run(script)
     receipt.finish()
     logger.info("Wrote %s", ", ".join(receipt.outputs))
 
 
-def run(request: dict[str, Any]) -> int:
-    """Do the job that `jobs.start` has described, and return its exit status."""
-    os.chdir(request["folder"])
-    os.environ.update(request["environment"])
-    log = request["log"]
+def run(request: str) -> int:
+    """Do the job that `client.main` has described, and return its exit status."""
+    folder, script, log, threads, has_gpu, described = ast.literal_eval(request)
+    os.chdir(folder)
+    if has_gpu:
+        os.environ.setdefault("CUDA_VISIBLE_DEVICES", "0")  # a scheduler names its own
     try:
-        _run_script(request)
+        _run_script(script, log, threads, json.loads(described))
     except InputError as error:
         message = str(error)
     except OSError as error:

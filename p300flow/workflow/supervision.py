@@ -15,9 +15,11 @@ from p300flow.errors import InputError, disk_message
 from p300flow.study.blink_study import BlinkStudy
 from p300flow.study.study import Study
 from p300flow.workflow import lock, outcome, receipts
+from p300flow.workflow.client import WORKERS_VARIABLE
 from p300flow.workflow.partial import write_partial_tables
 from p300flow.workflow.recipes import Ledger
 from p300flow.workflow.running import STUDY_VARIABLE, leave_message
+from p300flow.workflow.workers import offer_workers
 
 
 def stop(message: str) -> NoReturn:
@@ -41,7 +43,7 @@ def plain_errors() -> Iterator[None]:
 
 
 def heed_flags(ledger: Ledger, prefix: str, workflow: Any) -> None:
-    """Have the ledger follow the flags by which users steer Snakemake's own records."""
+    """Follow the flags by which users steer Snakemake's records and its jobs' software."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--touch", action="store_true")
     parser.add_argument("--cleanup-metadata", "--cm", nargs="*", default=[])
@@ -49,6 +51,11 @@ def heed_flags(ledger: Ledger, prefix: str, workflow: Any) -> None:
     if flags.cleanup_metadata:
         receipts.accept(flags.cleanup_metadata)
     ledger.prefix = prefix
+    os.environ.pop(WORKERS_VARIABLE, None)  # a cluster's node inherits that of the login node
+    if workflow.deployment_settings.deployment_method:
+        ledger.python = "python"  # that of the job's own environment
+    else:
+        offer_workers()
     # Snakemake knows its triggers only after it has read the Snakefile.
     ledger.follows_recipes = lambda: "params" in map(str, workflow.rerun_triggers)
     ledger.accepts_all = flags.touch or "-t" in others

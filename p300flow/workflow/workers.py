@@ -1,13 +1,12 @@
 """Warm workers, since most jobs take less time than importing their libraries.
 
-Snakemake's process offers a socket that only its user can reach. When the first script calls, a
+Snakemake's process offers a socket that only its user can reach. When the first job calls, a
 server is started. It imports the library once, forks workers as they are needed, and passes each
 job to an idle one. All of them end with Snakemake's process.
 """
 
 import atexit
 import gc
-import json
 import os
 import select
 import shutil
@@ -20,13 +19,12 @@ import threading
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from importlib import import_module
 
 import psutil
 
 from p300flow.workflow import running
-from p300flow.workflow.jobs import WORKERS_VARIABLE
+from p300flow.workflow.client import WORKERS_VARIABLE
 
 # What nearly every study needs. TensorFlow must not be among it: it does not survive a fork.
 _SHARED = (
@@ -51,7 +49,7 @@ def _work(server: socket.socket) -> int:
     """Do one job after another, and return the status of the last."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     for line in server.makefile("rb"):
-        status = running.run(json.loads(line))
+        status = running.run(line.decode())
         if status or not _can_go_on():
             return status
         server.sendall(_READY)
@@ -60,7 +58,7 @@ def _work(server: socket.socket) -> int:
 
 @dataclass
 class _Worker:
-    """A forked process, the socket to it, and that of the script whose job it is doing."""
+    """A forked process, the socket to it, and that of the client whose job it is doing."""
 
     pid: int
     link: socket.socket
@@ -123,7 +121,7 @@ class _Server:
                     return worker.answer(0)
         elif worker.client not in ready:
             return None
-        # A script says nothing after its request, so Snakemake has cancelled it.
+        # A client says nothing after its request, so Snakemake has cancelled it.
         worker.end(is_forced=worker.link not in ready)
         return self._workers.remove(worker)
 
@@ -174,10 +172,8 @@ def _dismiss(servers: list[subprocess.Popen[bytes]], folder: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
 
 
-@cache
 def offer_workers() -> None:
-    """From now on, the scripts that this process starts can hand their jobs to workers."""
-    os.environ.pop(WORKERS_VARIABLE, None)  # a cluster's node inherits that of the login node
+    """From now on, the jobs that this process starts can be done by workers."""
     servers: list[subprocess.Popen[bytes]] = []
     with suppress(OSError):  # each job then runs in its own process
         folder = tempfile.mkdtemp(prefix="p300flow-")
@@ -186,7 +182,7 @@ def offer_workers() -> None:
         listener.bind(os.path.join(folder, "workers"))
         listener.listen(socket.SOMAXCONN)
         threading.Thread(target=_start_on_demand, args=(listener, servers), daemon=True).start()
-        os.environ[WORKERS_VARIABLE] = f"{sys.prefix}\n{listener.getsockname()}"
+        os.environ[WORKERS_VARIABLE] = listener.getsockname()
 
 
 if __name__ == "__main__":

@@ -148,7 +148,7 @@ def test_a_disk_without_room_gets_a_message(study):
 
 def test_outputs_whose_records_are_lost_are_made_again(study):
     for record in (study.folder / ".snakemake/p300flow/receipts").iterdir():
-        if '"code": "score ' in record.read_text():
+        if 'test_averages.parquet"], "ended' in record.read_text():
             record.write_bytes(b"\xff")
     assert study.run() == {"score": 1, "decide": 1, "tables": 1}
 

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 SNAKEFILE = """
+from p300flow.workflow.recipes import Ledger, Recipe
 from p300flow.workflow.workers import offer_workers
 offer_workers()
 STEPS = "first second fails third killed fourth tensorflow fifth threads".split()
@@ -21,24 +22,23 @@ for place, step in enumerate(STEPS):
         priority: 20 - place
         threads: 2 if step == "threads" else 1
         resources: turn=1
-        params: settings={}, code=step
-        script: "job.py"
+        params: job=Recipe(Ledger(), "pool", rule_name=step).job
+        shell: "{params.job} $PWD/job.py {log} {threads}"
 """
 SCRIPT = """
-from p300flow.workflow.jobs import start
-job = start(snakemake, __file__)
 import os, sys, types
-step = job.output["who"]
-loaded = [int(name in sys.modules) for name in ("numpy", "tensorflow")]
-print(os.getpid(), *loaded, file=open(f"{step}.who", "w"), flush=True)
-if step == "fails":
-    raise ZeroDivisionError
-if step == "killed":
-    os.kill(os.getpid(), 9)
-if step == "tensorflow":  # a stand-in, on a machine with a GPU
-    config = types.SimpleNamespace(get_visible_devices=lambda kind: [kind])
-    sys.modules["tensorflow"] = types.SimpleNamespace(config=config)
-open(step, "w").close()
+def main(job):
+    step = job.output["who"]
+    loaded = [int(name in sys.modules) for name in ("numpy", "tensorflow")]
+    print(os.getpid(), *loaded, file=open(f"{step}.who", "w"), flush=True)
+    if step == "fails":
+        raise ZeroDivisionError
+    if step == "killed":
+        os.kill(os.getpid(), 9)
+    if step == "tensorflow":  # a stand-in, on a machine with a GPU
+        config = types.SimpleNamespace(get_visible_devices=lambda kind: [kind])
+        sys.modules["tensorflow"] = types.SimpleNamespace(config=config)
+    open(step, "w").close()
 """
 
 
