@@ -6,11 +6,12 @@ import os
 import subprocess
 import sys
 import threading
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from contextlib import chdir, redirect_stderr
 from pathlib import Path
 
 from snakemake import cli as snakemake_command
+from snakemake.exceptions import WorkflowError
 
 from p300flow.errors import InputError
 from p300flow.workflow import SHIPPED, SNAKEFILE, lock
@@ -50,11 +51,11 @@ def _with_shipped_files(arguments: list[str]) -> list[str]:
     return flags
 
 
-def _options(flags: list[str]) -> Namespace:
-    """Return what the flags and the profiles say together."""
+def _parsed(flags: list[str]) -> tuple[ArgumentParser, Namespace]:
+    """Return Snakemake's parser, and what the flags and the profiles say together."""
     try:
         with redirect_stderr(io.StringIO()) as said:  # which profiles it uses
-            return snakemake_command.parse_args(flags)[1]
+            return snakemake_command.parse_args(flags)
     except SystemExit:
         print(*said.getvalue().splitlines()[-1:], file=sys.stderr)  # without 100 lines of usage
         raise
@@ -112,24 +113,24 @@ def _clear_killed_run(flags: list[str], folder: Path) -> None:
 
 
 def _snakemake(flags: list[str]) -> int:
-    sys.argv = ["snakemake", *flags]
+    sys.argv = ["snakemake", *flags]  # the Snakefile looks at these too
+    parser, options = _parsed(flags)
     try:
-        snakemake_command.main()
-    except SystemExit as end:
-        return 1 if end.code else 0
+        return 0 if snakemake_command.args_to_api(options, parser) else 1
+    except WorkflowError as error:  # an executor lacks a setting
+        raise InputError(str(error)) from None
     finally:
         for thread in threading.enumerate():
             if isinstance(thread, threading.Timer):  # or Python would wait for it before it ends
                 thread.cancel()
         gc.freeze()  # or Python would search all its objects once more before it ends
-    return 0
 
 
 def main(arguments: list[str]) -> int:
     """Run Snakemake with these arguments, and return its exit status."""
     gc.set_threshold(200_000)  # a large plan is millions of objects, and all are in use
     flags = _with_shipped_files(arguments)
-    options = _options(flags)
+    _, options = _parsed(flags)
     folder = Path(options.directory or os.curdir)
     runs_jobs = not any(getattr(options, name, None) for name in _ONLY_ASKING.split())
     if runs_jobs and folder.is_dir() and not options.nolock:

@@ -327,7 +327,7 @@ class Decodings:
         """Return the files of each model whose folder is one of these words of a command."""
         folders = {os.path.relpath(word): word for word in words if "/models/" in word}
         return {
-            os.path.normpath(folders[decoding.model_folder]): decoding.model_files
+            folders[decoding.model_folder]: decoding.model_files
             for decoding in (self._all() if folders else ())
             if decoding.model and decoding.model_folder in folders
         }

@@ -7,8 +7,8 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from builders import make_run, write_bci2000

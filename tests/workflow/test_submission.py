@@ -38,7 +38,8 @@ def test_groups_gpus_and_retries(study):
     assert study.output.count("The group decode-lab-a-default failed") == 3
     assert "fit failed" not in study.output
     assert study.output.count("train_network failed (Error submitting jobscript") == 3
-    assert {(name, gpus) for name, *_, gpus in asked if gpus} == {("train_network", 1)}
+    with_gpu = {(name, gpus) for name, *_, gpus in asked if gpus}
+    assert with_gpu == {("train_network", 1), ("cross_validate", 1)}  # the folds' networks
 
 
 def test_a_node_refuses_a_study_that_has_changed_since_the_run_began(study):
