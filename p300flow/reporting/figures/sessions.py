@@ -66,6 +66,8 @@ def draw_sessions(
     if not points:
         return
     n_places = 1 + max(row["place"] for row in placed)
+    if n_places == 1:  # as in every study that names no sessions
+        return
     if names:
         sentences = ["Sessions stand in the order of the sheet."]
         labels = [short(name, _LONGEST_LABEL) for name in names]
