@@ -6,6 +6,7 @@ EEG. The registries say what is tried, so a new decoder, decision or protocol is
 
 from contextlib import chdir
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -234,32 +235,49 @@ class TwoStudies:
         np.testing.assert_equal(*found)
 
 
-@pytest.fixture(scope="module", params=PROTOCOLS)
-def studies(request, tmp_path_factory):
-    return TwoStudies(tmp_path_factory.mktemp(request.param), request.param, ["train", "test"])
+@pytest.fixture(scope="module")
+def studies_of(tmp_path_factory):
+    """Return a function that gives the `TwoStudies` of a protocol, which all decoders share."""
+
+    @cache
+    def studies_of(protocol):
+        return TwoStudies(tmp_path_factory.mktemp(protocol), protocol, ["train", "test"])
+
+    return studies_of
 
 
-@pytest.fixture
-def quick_networks(decoder, monkeypatch):
-    """Small layers, one step, and no graph, as tracing one would take longer than that step."""
-    if not (decoder in DECODERS and built_in(decoder).traits.network):
-        yield
-        return
+@pytest.fixture(scope="module", autouse=True)
+def quick_networks():
+    """Give networks small layers, one step, and no graph, whose tracing would outlast that step."""
     from p300flow.decoders.networks import plotnet_training
     from p300flow.decoders.networks.backend import keras, tf
 
-    for name, sizes in ARCHITECTURES.items():
-        monkeypatch.setitem(ARCHITECTURES, name, replace(sizes, filters=(4,), dense=()))
-    monkeypatch.setattr(plotnet_training, "_BATCHES_AN_EPOCH", 1)
-    monkeypatch.setattr(keras.backend, "clear_session", lambda: None)
-    tf.config.run_functions_eagerly(True)
-    yield
-    tf.config.run_functions_eagerly(False)
+    with pytest.MonkeyPatch.context() as patch:
+        for name, sizes in ARCHITECTURES.items():
+            patch.setitem(ARCHITECTURES, name, replace(sizes, filters=(4,), dense=()))
+        patch.setattr(plotnet_training, "_BATCHES_AN_EPOCH", 1)
+        patch.setattr(keras.backend, "clear_session", lambda: None)
+        tf.config.run_functions_eagerly(True)
+        yield
+        tf.config.run_functions_eagerly(False)
 
 
-@pytest.mark.parametrize("decoder", SETTINGS)
-def test_scored_characters_change_nothing_learnt(studies, decoder, quick_networks):
-    studies.assert_no_leak(decoder)
+def pairs_to_try():
+    """Yield each protocol with each decoder.
+
+    Networks are slow, and one script fits them under all protocols but `test`. So `cv` stands for
+    those protocols.
+    """
+    for protocol in PROTOCOLS:
+        for decoder in SETTINGS:
+            is_network = decoder in DECODERS and built_in(decoder).traits.network
+            if protocol in ("test", "cv") or not is_network:
+                yield protocol, decoder
+
+
+@pytest.mark.parametrize(("protocol", "decoder"), list(pairs_to_try()))
+def test_scored_characters_change_nothing_learnt(studies_of, protocol, decoder):
+    studies_of(protocol).assert_no_leak(decoder)
 
 
 def can_score_train_rows(protocol):

@@ -101,7 +101,7 @@ def write_models():
         features=epochs.features, training={"n_characters": 3}, weights=weights, bias=np.zeros(())
     )
     save_model("tuned.npz", model)
-    np.savez("unknown.npz", header=MODEL.dumps({"kind": "not_ours"}))
+    np.savez("unknown.npz", header=MODEL.dumps({"kind": "not_ours", "training": {}}))
 
 
 def decoder_files(decoders, is_calibrated):

@@ -30,7 +30,7 @@ def study(tmp_path):
         ("decoder: [blda]", "`decoder` is not a key. Did you mean `decoders`"),
         ("    pause: 4", "`datasets.lab.pause` is not a key. Did you mean `pause_s`"),
         ("decoder_settings: {msvm: {preprocessing: {notch: 50}}}", "Did you mean `notch_hz`"),
-        ("decoders: [bdla]", "there is no `bdla`. Did you mean `blda`"),
+        ("decoders: [bdla]", "there is no decoder `bdla`. Did you mean `blda`"),
         ("calibration_characters: some", "`calibration_characters` is 'some'"),
         ("preprocessing: {band_hz: [12, 1]}", "lower edge first"),
         ("decision_settings: {osbf: {score_bounds: [0, 3]}}", "no five falling scores"),
@@ -58,10 +58,9 @@ def test_narrower_scopes_win_and_agreeing_decoders_share_epochs(study):
         BASE + "    preprocessing: {notch_hz: 60}\npreprocessing: {notch_hz: 50, decimation: 4}\n"
         "decoders: [blda, svm_l2, msvm]\ndecoder_settings: {msvm: {preprocessing: {rate_hz: 40}}}"
     )
-    (unit,) = loaded.units.values()
-    own = loaded.preprocessing(unit, "msvm")
-    assert (own["notch_hz"], own["decimation"], own["rate_hz"]) == (60, None, 40)
-    assert list(loaded.decoders_by_epochs(unit).values()) == [["blda", "svm_l2"], ["msvm"]]
+    keys = loaded.methods["lab"]["msvm"].preprocessing
+    assert (keys["notch_hz"], keys["decimation"], keys["rate_hz"]) == (60, None, 40)
+    assert [cut.decoders for cut in loaded.cuts["lab"].values()] == [["blda", "svm_l2"], ["msvm"]]
 
 
 @pytest.mark.parametrize(
