@@ -12,14 +12,17 @@ CONFIG = {"decoders": ["blda"], "decisions": ["dv_avg", "osbf"]}
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--subjects", type=int, nargs="*", default=[18, 180], help="of whole runs")
 parser.add_argument("--release", type=Path, help="a checkout of an earlier release, to plan too")
+parser.add_argument("--across", action="store_true", help="`auto` under cross_subject, and no plan")
 options = parser.parse_args()
+config = {"protocols": ["cross_subject"]} if options.across else CONFIG
 
 runs = [(str(n), n, [], None) for n in options.subjects]
-runs.append(("1000, dry run", 1000, ["--dry-run"], None))
+if not options.across:
+    runs.append(("1000, dry run", 1000, ["--dry-run"], None))
 if options.release:
-    runs.append(("1000, release", 1000, ["--dry-run", "--quiet", "rules"], options.release))
+    runs.append(("1000, release", 1000, ["--dry-run"], options.release))
 rows = []
 for name, n_subjects, arguments, code in runs:
-    own = cost(new_study("scale", akimpech(n_subjects), **CONFIG), [*RUN, *arguments], code)
+    own = cost(new_study("scale", akimpech(n_subjects), **config), [*RUN, *arguments], code)
     rows.append([name, *(f"{x:.1f}" for x in (own.wall_s, own.cpu_s, own.job_mb, own.own_mb))])
 show(["subjects", "wall, s", "CPU, s", "largest job, MB", "Snakemake, MB"], rows)

@@ -31,23 +31,26 @@ class Ledger:
         prefix: That of a module, with its slash.
         python: The command that starts Python in a job.
         follows_recipes: Returns False if `--rerun-triggers` leaves out `params`.
+        is_on_node: This process only does the jobs that another has planned.
         accepts_all: True under `--touch`.
         planned: The digest of the settings, and the code, of each job by its key.
-        reasons: Why each job that is due is so, by its recipe's name and its wildcards.
+        reasons: Why each job that is due is so, by its key.
     """
 
     prefix: str = ""
     python: str = sys.executable
     follows_recipes: Callable[[], bool] = lambda: True
+    is_on_node: bool = False
     accepts_all: bool = False
     planned: dict[str, tuple[str, str]] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def now(self) -> str:
-        with suppress(OSError):  # a dry run may look at a study that it cannot write to
-            _NOW.parent.mkdir(parents=True, exist_ok=True)
-            _NOW.write_text(os.urandom(8).hex())  # Snakemake ignores a new date on the same content
+        if not self.is_on_node:
+            with suppress(OSError):  # a dry run may look at a study that it cannot write to
+                _NOW.parent.mkdir(parents=True, exist_ok=True)
+                _NOW.write_text(os.urandom(8).hex())  # a new date on the same content is ignored
         return str(_NOW.absolute() if self.prefix else _NOW)
 
     def _why_due(self, key: str, receipt: Receipt | None) -> str | None:
@@ -79,13 +82,14 @@ class Ledger:
         """Return the outputs that are now up to date, and whether all planned ones are."""
         receipts = [Receipt.read(key) for key in self.planned]
         sound = [one for one in receipts if one and not self._why_due(one.key, one)]
+        planned = {path for receipt in receipts if receipt for path in receipt.outputs}
         makers = {path: receipt for receipt in sound for path in receipt.outputs}
 
         @cache
         def is_current(path: str) -> bool:
             if path not in makers:
                 return False
-            made = [source for source in makers[path].inputs if source.startswith("results/")]
+            made = [source for source in makers[path].inputs if source in planned]
             dates = [os.path.getmtime(dated_file(source)) for source in filter(is_current, made)]
             is_newest = max(dates, default=0) <= os.path.getmtime(dated_file(path))
             return len(dates) == len(made) and is_newest

@@ -51,6 +51,7 @@ def heed_flags(ledger: Ledger, prefix: str, workflow: Any) -> None:
     if flags.cleanup_metadata:
         receipts.accept(flags.cleanup_metadata)
     ledger.prefix = prefix
+    ledger.is_on_node = not workflow.is_main_process
     os.environ.pop(WORKERS_VARIABLE, None)  # a cluster's node inherits that of the login node
     if workflow.deployment_settings.deployment_method:
         ledger.python = "python"  # that of the job's own environment
