@@ -56,7 +56,7 @@ wildcard_constraints:
     subject="[^/]+",
     condition="[^/]+",
     decoder=any_of(study.decoders),
-    decision=r"[\w-]+",
+    decision=any_of(study.config.decisions),
     split="train|test",
 
 

@@ -1,6 +1,7 @@
-"""The memory that a run on this machine may use."""
+"""The memory that a run on this machine may use, and that a job has used."""
 
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -38,3 +39,17 @@ def memory_mb(root: Path = Path("/")) -> int:
     """Return the least of the machine's memory, a container's limit and a SLURM allocation."""
     limits = [psutil.virtual_memory().total, _slurm_limit(), *_cgroup_limits(root)]
     return min(limit for limit in limits if limit) // 10**6
+
+
+def forget_peak_memory() -> None:
+    """Have Linux count this process's peak from now on, since a worker does many jobs."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")
+
+
+def peak_memory_mb() -> int:
+    """Return the most that this process has held. Other systems give what it holds now."""
+    with suppress(OSError):
+        (kibibytes,) = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+        return int(kibibytes) * 1024 // 10**6
+    return psutil.Process().memory_info().rss // 10**6

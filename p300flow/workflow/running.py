@@ -16,6 +16,7 @@ from p300flow.errors import InputError, disk_message
 from p300flow.files.storage import write_text
 from p300flow.workflow.jobs import Job
 from p300flow.workflow.lock import join_run
+from p300flow.workflow.machine import forget_peak_memory, peak_memory_mb
 from p300flow.workflow.receipts import Receipt
 
 STUDY_VARIABLE = "P300FLOW_STUDY"  # set by a run that shows its jobs' messages
@@ -98,10 +99,12 @@ def _run_script(script: str, log: str, threads: int, described: dict[str, Any]) 
     receipt = Receipt.begun(described)
     _open_log(log)
     logger.info("%s, threads: %d", script, threads)
+    forget_peak_memory()
     # Settings name results too, and know nothing of a module's prefix. So the job works inside it.
     with chdir(prefix or "."), warnings.catch_warnings():
         job.run(script)
     receipt.finish()
+    logger.info("Peak memory: %d MB", peak_memory_mb())
     logger.info("Wrote %s", ", ".join(receipt.outputs))
 
 

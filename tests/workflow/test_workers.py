@@ -47,7 +47,7 @@ def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workers")
     (folder / "Snakefile").write_text(SNAKEFILE)
     (folder / "job.py").write_text(SCRIPT)
-    flags = "--cores 2 --resources turn=1 --keep-going --scheduler greedy".split()
+    flags = ["--cores", "2", "--resources", "turn=1", "--keep-going", "--scheduler", "greedy"]
     command = [sys.executable, "-m", "snakemake", *flags]
     ended = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     seen = {path.stem: list(map(int, path.read_text().split())) for path in folder.glob("*.who")}

@@ -19,7 +19,7 @@ from p300flow.study.settings.checking import suggestion, validated
 from p300flow.study.tidying import merged, tidied, typed
 
 SELECTION = "selection"  # stands for a decoder's name where channel selection asks for epochs
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,39}")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.+-]{0,79}")
 _LONGEST_NAME = 80
 _MOST_COMBINATIONS = 1000
 _NOT_VARIED = ("based_on", "sweep", "tune")
@@ -62,8 +62,8 @@ def _check_users_names(section: str, given: Collection[str], ours: Collection[st
     for name in given:
         if name not in ours and (not _NAME.fullmatch(name) or name.lower() == SELECTION):
             raise InputError(
-                f'"{name}" under `{section}` cannot be a name. Begin with a letter, use up to 40 '
-                f"of A-Z, a-z, 0-9, _ and -, and avoid `{SELECTION}`."
+                f'"{name}" under `{section}` cannot be a name. Begin with a letter, use up to 80 '
+                f"of A-Z, a-z, 0-9 and the signs _ . + -, and avoid `{SELECTION}`."
             )
         if seen.setdefault(name.lower(), name) != name:
             raise InputError(
