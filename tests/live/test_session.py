@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from bedside import file_scores, simulated_speller, until
-from builders import make_run, write_bci2000
+from builders import STANDARD, make_run, write_bci2000
 
 import p300flow
 from p300flow.cli.main import main
@@ -13,6 +13,7 @@ from p300flow.live.enough import progress
 from p300flow.live.scoring import FlashScorer
 from p300flow.live.screen.calibration import Calibration
 from p300flow.live.screen.pages import Unseen
+from p300flow.live.screen.running import Screen
 from p300flow.live.screen.session import Session, Timing
 from p300flow.live.screen.typing import Copying, Typing
 from p300flow.live.sources.simulated import SimulatedPerson
@@ -22,6 +23,8 @@ from p300flow.live.stream.stream import Stream
 from p300flow.live.studies import Destination
 from p300flow.paradigm.layout import IDLE
 from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.recordings.simulation.speller import simulate
+from p300flow.spelling.typing.keyboards import with_keys
 from p300flow.spelling.typing.typist import make_typist
 from p300flow.study.sheet import read_sheet
 from p300flow.study.study import Study
@@ -174,3 +177,18 @@ def test_calibrate_refuses_before_it_records(tmp_path, capsys, config, options, 
     assert main(["calibrate", str(tmp_path), "--subject", "a", *simulated, *options]) == 1
     assert words in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["config.yaml"] * bool(config)
+
+
+def test_live_follows_the_typing_keys_that_the_config_sets(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulate(tmp_path / "a.dat", "QUICK", 5, 10, 0.02, "subject", "run")
+    keys = {"language": "en", "typing": {"threshold": 0.6, "word_keys": 4}}
+    p300flow.save(p300flow.fit(p300flow.epoch("a.dat", causal=True), **keys), "model")
+    typists = []
+    monkeypatch.setattr(Screen, "run", lambda screen, stream, task: typists.append(task._typist))
+    assert main(["live", "model", "--simulate", "--speed", "0"]) == 0
+    (typist,) = typists
+    assert typist.rule.threshold == 0.6
+    assert (
+        len(typist.labels) == len(with_keys(STANDARD, 4).cells) < len(with_keys(STANDARD, 11).cells)
+    )

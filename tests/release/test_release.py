@@ -35,7 +35,8 @@ STUDIES = {
     "ef6d04e": ["matrix", "designs", "models"],
     "530992e": ["matrix", "designs", "models", "typing"],
 }
-# The files that keep their paths, beside the tables.
+LAST = "530992e"
+# The files of the last release that keep their paths, beside its tables.
 REMADE = [
     "summary.txt",
     "pools/*.npz",
@@ -211,14 +212,15 @@ def test_the_study_gives_the_same_tables(release, name, tmp_path):
     study = StudyFolder(Path(shutil.copytree(release / name, tmp_path / name)))
     shutil.rmtree(study.folder / "results" / "tables")
     started_ns = (study.folder / "results").stat().st_mtime_ns
-    study.run("--forceall", "--config", "report=false")
-    for pattern in REMADE:
+    is_last = release.name == LAST
+    study.run("--forceall", *([] if is_last else ["--config", "report=false"]))
+    for pattern in REMADE if is_last else ():
         for path in (release / name).glob(f"results/{pattern}"):
             remade = study.folder / path.relative_to(release / name)
             assert remade.stat().st_mtime_ns >= started_ns, remade
     then_folder = release / name / "results" / "tables"
     names = {path.stem for path in (study.folder / "results" / "tables").glob("*.tsv")}
-    compared = [path for path in sorted(then_folder.glob("*.tsv")) if path.stem in names]
+    compared = [path for path in sorted(then_folder.glob("*.tsv")) if is_last or path.stem in names]
     assert len(compared) >= 19
     for path in compared:
         then = pd.read_csv(
@@ -242,7 +244,7 @@ def test_a_program_of_every_public_name_prints_the_same(release, monkeypatch, ca
 @pytest.fixture(scope="module")
 def interface():
     """Return the flags and config keys of the last release, as write_interface.py printed them."""
-    return json.loads((HERE / "530992e.json").read_text())
+    return json.loads((HERE / f"{LAST}.json").read_text())
 
 
 def test_every_flag_is_still_there(interface):

@@ -251,7 +251,10 @@ def test_provenance(study, page):
     assert "The rows and columns of a 3 x 4 matrix flashed" in text
     shown = Config(**yaml.safe_load(page.locator("#provenance pre").first.text_content()))
     used = Study([study.folder / "config.yaml"]).config
-    assert shown == used and shown.preprocessing.model_fields_set == {"band_hz"}
+    as_typed = {"decoder_settings", "decision_settings"}
+    assert shown.model_dump(exclude=as_typed) == used.model_dump(exclude=as_typed)
+    assert shown.all_decoders == used.all_decoders and shown.all_decisions == used.all_decisions
+    assert shown.preprocessing.model_fields_set == {"band_hz"}
 
 
 def test_the_run_ends_with_pauses_and_with_the_control_apart(study):

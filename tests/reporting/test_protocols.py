@@ -165,6 +165,7 @@ def run_study(folder, subjects, decoders=DECODERS, controls=()):
             epoch_names=[],
             protocols=PROTOCOLS,
             controls=controls,
+            warnings=[],
             references=[],
         )
         run_script(
