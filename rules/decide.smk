@@ -1,3 +1,4 @@
+from p300flow.spelling.calibration import dropped_decisions
 from p300flow.workflow.fingerprints import decision_stamps
 
 DECIDE = recipe(
@@ -5,6 +6,7 @@ DECIDE = recipe(
     of=decoding,
     settings_of=lambda one: one.deciding_settings(None),
     stamps_of=lambda one: decision_stamps(one.decided(None)),
+    has_work=lambda one: dropped_decisions(Path(PREFIX, one.model_folder), one.learners),
 )
 DECIDE_APART = recipe(
     "decide",

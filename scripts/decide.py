@@ -6,7 +6,7 @@ from p300flow.cautions import read_warnings
 from p300flow.decoders.model import read_model_header
 from p300flow.evaluation.deciding import Decider, Scored, read_saved
 from p300flow.reporting.tables import write_outcome
-from p300flow.spelling.calibration import DecisionMethod, remove_other_decisions
+from p300flow.spelling.calibration import DecisionMethod, dropped_decisions
 from p300flow.workflow.jobs import Job
 
 
@@ -25,8 +25,8 @@ def main(job: Job) -> None:
     if settings["speaks_for_decoder"]:
         decider.add_saved_model()
         decider.add_scores(each_protocol, settings["has_flash_scores"])
-        for path in job.input["model"]:
-            remove_other_decisions(Path(path).parent, kept=settings["kept"])
+        for path in dropped_decisions(Path(settings["model_folder"]), settings["kept"]):
+            path.unlink()
     decider.add_saved_decisions(saved)
     for scored in each_protocol:
         decider.add_decisions(scored, settings["with_sessions"])

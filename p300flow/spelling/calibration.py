@@ -157,13 +157,15 @@ def read_decision(path: str | Path) -> dict[str, Any]:
     return content | {"warnings": warnings}
 
 
-def remove_other_decisions(folder: Path, kept: Collection[str]) -> None:
-    """Delete the decisions in a model's folder but for those named. Other files stay.
+def dropped_decisions(folder: Path, kept: Collection[str]) -> list[Path]:
+    """Return the decisions in a model's folder but for those named, and no other file.
 
-    A decision that is no longer asked for would still steer `spell`, and may hold private phrases.
+    They are to be deleted, as they would still steer `spell`, and may hold private phrases.
     """
+    dropped = []
     for path in folder.glob("*.json"):
         if path.stem not in kept:
             with suppress(InputError):
                 DECISION.read_json(path)
-                path.unlink()
+                dropped.append(path)
+    return dropped

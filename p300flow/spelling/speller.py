@@ -20,9 +20,9 @@ from p300flow.recordings.labels.label import Labelled
 from p300flow.recordings.recording import Recording
 from p300flow.spelling.calibration import (
     decision_of,
+    dropped_decisions,
     for_storage,
     read_decision,
-    remove_other_decisions,
     write_decision,
 )
 from p300flow.spelling.catalogue import DECISIONS, USERS_RULE
@@ -117,7 +117,8 @@ def save_speller(folder: Path, speller: Speller) -> None:
     stamp = sha256(folder / MODEL_FILE)
     for name, fit in fitted.items():
         write_decision(folder / f"{name}.json", fit, stamp)
-    remove_other_decisions(folder, kept=fitted)
+    for path in dropped_decisions(folder, kept=fitted):
+        path.unlink()
 
 
 def _stored_decisions(folder: Path) -> dict[str, dict[str, Any]]:

@@ -167,14 +167,18 @@ class Decoding:
         """Return the one decision that is made `apart`, or with None all that share a job."""
         return self.named([apart]) if apart else [d for d in self.decisions if not _is_apart(d)]
 
+    @property
+    def learners(self) -> list[str]:
+        """The names of the decisions that are stored with its model."""
+        return [decision.name for decision in self.decisions if decision.calibrator]
+
     def decision_file(self, decision: str) -> str:
         return f"{self.model_folder}/{decision}.json"
 
     @property
     def model_files(self) -> list[str]:
         """The saved model's decoder and decisions."""
-        learners = [decision.name for decision in self.decisions if decision.calibrator]
-        return [*self.model, *map(self.decision_file, learners)] if self.model else []
+        return [*self.model, *map(self.decision_file, self.learners)] if self.model else []
 
     def left_out(self) -> list[Caution]:
         """Return why a decoder of averages lacks some of what the study asks for."""
@@ -229,8 +233,8 @@ class Decoding:
         }
         if apart:
             return settings
-        kept = [decision.name for decision in self.decisions if decision.calibrator]
-        settings |= {"kept": kept, "has_flash_scores": not self.method.traits.averages}
+        settings |= {"model_folder": self.model_folder, "kept": self.learners}
+        settings["has_flash_scores"] = not self.method.traits.averages
         return settings | stored_warnings(self.left_out())
 
     def typing_files(self) -> dict[str, list[str]]:

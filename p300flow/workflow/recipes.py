@@ -108,6 +108,7 @@ class Recipe:
         settings_of: Returns all that the job's result depends on beside its inputs.
         stamps_of: Returns the stamps of the code that the script reaches only by name.
         untracked_of: Returns further settings that change no result, and so rerun nothing.
+        has_work: Returns whether the job is due for a reason that no receipt shows.
         rule_name: The rule's name, where that is not the script's.
     """
 
@@ -117,6 +118,7 @@ class Recipe:
     settings_of: Callable[[Any], dict[str, Any]] = lambda subject: {}
     stamps_of: Callable[[Any], Iterable[str]] = lambda subject: ()
     untracked_of: Callable[[Any], dict[str, Any]] = lambda subject: {}
+    has_work: Callable[[Any], Any] = lambda subject: False
     rule_name: str | None = None
     _known: dict[tuple[str, ...], dict[str, Any]] = field(default_factory=dict)
 
@@ -139,7 +141,9 @@ class Recipe:
         """Return an input that makes Snakemake redo the job, unless its receipt vouches for it."""
         settings = digest(self.settings(wildcards))
         is_due = self.ledger.is_due(self._key(wildcards), settings, self.code(wildcards))
-        return self.ledger.now if is_due else ancient(self.ledger.now)
+        if is_due or self.has_work(self.of(wildcards)):
+            return self.ledger.now
+        return ancient(self.ledger.now)
 
     def job(self, wildcards: Wildcards, input: Any, output: Any) -> str:
         """Return the start of the job's command, which pipes its files and settings to a script.

@@ -85,9 +85,7 @@ def test_a_setting_reruns_what_depends_on_it(study, config, jobs):
             "    cross_validate (1), decide (2), fit (2), score (1)",
         ]
     assert len(study.output.splitlines()) <= 8
-    assert ("changed settings" in study.output) == (
-        bool(jobs) and "decoders" not in config and "decisions" not in config
-    )
+    assert ("changed settings" in study.output) == bool(jobs)
 
 
 def test_a_setting_changed_back_gives_the_first_results(study):
