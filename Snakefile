@@ -20,12 +20,13 @@ from p300flow.workflow import outcome, supervision
 from p300flow.workflow.fingerprints import check_users_code
 from p300flow.workflow.lock import RUN_VARIABLE
 from p300flow.workflow.recipes import Ledger, Recipe
-from p300flow.workflow.resources import DecoderNeeds, any_of, group, scaled
+from p300flow.workflow.resources import DecoderNeeds, Groups, any_of, scaled
 from p300flow.workflow.running import STUDY_VARIABLE
 from p300flow.workflow.source import Source
 
 ledger = Ledger()
 recipe = partial(Recipe, ledger)
+groups = Groups(workflow, ALONE)
 
 
 include: "rules/simulate.smk"
@@ -48,7 +49,7 @@ with supervision.plain_errors():
 
 sources = decodings.sources
 decoding = decodings.of
-needs = DecoderNeeds(decoding)
+needs = DecoderNeeds(decoding, groups)
 
 
 wildcard_constraints:

@@ -39,14 +39,14 @@ rule epoch:
     log:
         f"{UNIT}/logs/epoch-{{preprocessing}}-{{split}}.log",
     group:
-        group("read")
+        groups.of("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=scaled(1000, 6),
         runtime=scaled(10, 0.02),
-        turn=1,
+        turn=groups.turn,
     params:
         settings=EPOCH.settings,
         code=EPOCH.code,
@@ -66,14 +66,14 @@ rule check:
     log:
         f"{UNIT}/logs/check.log",
     group:
-        group("read")
+        groups.of("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=scaled(1000, 25),
         runtime=scaled(2, 0.1),
-        turn=1,
+        turn=groups.turn,
     params:
         settings=CHECK.settings,
         code=CHECK.code,

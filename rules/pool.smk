@@ -17,14 +17,14 @@ rule pool_summary:
     log:
         f"{UNIT}/logs/{{summary}}.log",
     group:
-        group("read")
+        groups.of("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=with_features(scaled(1000, 25)),
         runtime=scaled(10, 0.5),
-        turn=1,
+        turn=groups.turn,
     params:
         settings=POOL_SUMMARY.settings,
         code=POOL_SUMMARY.code,

@@ -13,14 +13,14 @@ rule simulate:
     log:
         f"{UNIT}/logs/simulate-{{split}}-{{ending}}.log",
     group:
-        group("read")
+        groups.of("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
-        turn=1,
+        turn=groups.turn,
     params:
         settings=SIMULATE.settings,
         code=SIMULATE.code,

@@ -81,7 +81,7 @@ def _for_this_machine(options: Namespace) -> list[str]:
 
 def _for_a_cluster(options: Namespace, folder: Path) -> list[str]:
     """Have the short jobs of each subject wait in the queue once, and then take turns."""
-    flags = _resources(options, turn=1)
+    flags = _resources(options, turn=1)  # the user's own `--resources` would replace the profile's
     scopes = {"turn": "local", **(options.set_resource_scopes or {})}
     flags += ["--set-resource-scopes", *(f"{name}={scope}" for name, scope in scopes.items())]
     if options.group_components:

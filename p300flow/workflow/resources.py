@@ -64,11 +64,29 @@ def any_of(names: Iterable[object]) -> str:
     return "|".join(re.escape(str(name)) for name in names) or "(?!)"
 
 
-def group(stage: str) -> Callable[[Wildcards], str]:
-    """Return the group of a unit's short jobs, which a cluster gets in one submission."""
-    return lambda wildcards: (
-        f"{stage}-{wildcards.dataset}-{wildcards.subject}-{wildcards.condition}"
-    )
+@dataclass(frozen=True)
+class Groups:
+    """A cluster gets the short jobs of a unit in one submission, where they take turns.
+
+    Attributes:
+        is_alone: False in a module, which leaves groups to the lab's own workflow.
+    """
+
+    workflow: Any
+    is_alone: bool
+
+    def of(self, stage: str) -> Callable[[Wildcards], str | None]:
+        """Return the `group` of a rule: `read`, `decode` or `windows`."""
+
+        def name(wildcards: Wildcards) -> str | None:
+            parts = stage, wildcards.dataset, wildcards.subject, wildcards.condition
+            return "-".join(parts) if self.is_alone else None
+
+        return name
+
+    def turn(self, wildcards: Wildcards) -> int:
+        """A submission has one turn, so it asks for one core and for its largest job's memory."""
+        return int(not (self.workflow.local_exec and self.workflow.is_main_process))
 
 
 def group_names(study: Study) -> list[str]:
@@ -87,6 +105,7 @@ class DecoderNeeds:
     """The resources of the jobs that fit and score, which depend on their decoder."""
 
     decoding: Callable[[Wildcards], Decoding]
+    groups: Groups
 
     def _is_users(self, wildcards: Wildcards) -> bool:
         return self.decoding(wildcards).method.is_users
@@ -104,7 +123,7 @@ class DecoderNeeds:
 
     def group(self, wildcards: Wildcards) -> str | None:
         """A group is redone if one of its jobs fails, so a user's code stays outside it too."""
-        return None if self._is_slow(wildcards) else group("decode")(wildcards)
+        return None if self._is_slow(wildcards) else self.groups.of("decode")(wildcards)
 
     def memory(self, base: float, for_each_mb: float) -> Amount:
         def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:

@@ -54,7 +54,7 @@ def test_no_pool_sees_test_characters(tmp_path):
     patterns = ["pools/*.npz", "lab/*/*/pool_summary.npz", "lab/*/*/models/*/*"]
     before = [study.contents(pattern) for pattern in patterns]
     (folder,) = tmp_path.glob("results/lab/a/*/models/pooled")
-    assert p300flow.load(folder).model.training["pool"] == ["b"]
+    assert p300flow.load(folder).model.training["n_pool_subjects"] == 1
 
     test_samples = slice(run.onsets[4 * 48] - run.rate, None)
     write_bci2000(tmp_path / "a.dat", with_noise(run, [0, 1, 2], test_samples))
