@@ -3,13 +3,11 @@
 The channels and the share to drop are chosen on the calibration characters.
 """
 
-from dataclasses import replace
-
 from shared import epochs_of, fractions, show, tested, trainer
 
-from p300flow.decoders.protocols import characters_key
 from p300flow.decoders.wavelets.selection import select_channels
 from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING, ChannelSelection
+from p300flow.recordings.epochs import with_channels
 
 splits = ("train", "test")
 plain = [next(iter(epochs_of("competition2", split).values())) for split in splits]
@@ -26,9 +24,9 @@ def cell(figures: list[float]) -> str:
 
 
 def row(name: str, channels: list[str]) -> list[str]:
-    selections = {characters_key(calibration): channels}
+    narrowed = [with_channels(epochs, channels) for epochs in (calibration, test)]
     trainers = [trainer("wavelet_blda", **keys) for keys in ({}, {"drop_shares": [0]})]
-    figures = [tested(replace(own, selections=selections), calibration, test) for own in trainers]
+    figures = [tested(training, *narrowed) for training in trainers]
     return [name, *map(cell, figures)]
 
 

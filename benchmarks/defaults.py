@@ -11,18 +11,26 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from shared import DATA, cross_validated, epochs_of, fractions, show, trainer
+from shared import (
+    DATA,
+    characters_of,
+    cross_validated,
+    epochs_of,
+    fractions,
+    out_of_fold,
+    show,
+    trainer,
+)
 
 import p300flow
-from p300flow.decoders.catalogue import DECODERS
-from p300flow.decoders.protocols import outer_folds
+from p300flow.decoders.catalogue import built_in
 from p300flow.decoders.scores import Scores
-from p300flow.decoders.training import score_flashes
+from p300flow.decoders.scoring import score_flashes
+from p300flow.evaluation.measures import Evaluation
 from p300flow.spelling.catalogue import PosteriorSettings, Typing
 from p300flow.spelling.language.prior import LanguagePrior
 from p300flow.spelling.language.vocabulary import of_language
 from p300flow.spelling.likelihood import Likelihood
-from p300flow.spelling.measures import Evaluation
 from p300flow.spelling.posterior import PosteriorStop, calibrate
 from p300flow.spelling.typing.person import Person
 from p300flow.spelling.typing.phrases import BUILT_IN
@@ -50,7 +58,7 @@ def preprocessing() -> None:
 
 def auto() -> None:
     def row(decoder: str, arguments: dict[str, Any], changes: dict[str, Any]) -> list[object]:
-        training, keys = trainer(decoder, **arguments), DECODERS[decoder].preprocessing | changes
+        training, keys = trainer(decoder, **arguments), built_in(decoder).preprocessing | changes
         means = [
             np.mean([cross_validated(training, own)[1:4] for own in epochs.values()])
             for epochs in (epochs_of(name, **keys) for name in SETS)
@@ -68,8 +76,11 @@ def posterior() -> None:
     blda, spanish = trainer("blda"), of_language("es")
     subjects = [
         {
-            fold: (blda.out_of_fold(own, 5), score_flashes(blda.fit(own), rest))
-            for fold, own, rest in outer_folds(epochs, 5)
+            split.fold: (
+                blda.out_of_fold_scores(split.training, 5),
+                score_flashes(model, epochs.select(split.scored.rows)),
+            )
+            for split, model in blda.fit_each(characters_of(epochs).folds(5))
         }
         for epochs in epochs_of("akimpech").values()
     ]
@@ -103,7 +114,7 @@ def typing() -> None:
     """The built-in phrases, with the out-of-fold scores of every third subject."""
     models, simulations = text_models(of_language("en"), [], None), []
     for seed, epochs in enumerate(list(epochs_of("akimpech").values())[::3]):
-        scores = {0: trainer("auto").out_of_fold(epochs, 5)}
+        scores = {0: out_of_fold(trainer("auto"), epochs)}
         rules = {0: PosteriorStop(asdict(Likelihood.fit(scores[0], 15, 3)), 0.97)}
         times = {"interval_s": 0.1875, "epoch_s": 0.75, "pause_s": 4.0}
         settings = times | Typing().model_dump(exclude={"phrases", "n_phrases"})
@@ -124,7 +135,7 @@ def idle() -> None:
     counts = {prior: Counter[str]() for prior in (0.3, 0.5, 0.7)}
     for path in sorted((DATA / "field" / "idle").glob("*_1.mat")):
         epochs = p300flow.epoch(p300flow.read(path, sampling_rate=256))._epochs
-        scores = trainer("auto").out_of_fold(epochs, 5)
+        scores = out_of_fold(trainer("auto"), epochs)
         for _, held_out in scores.schedule.folds(7):
             others = set(range(len(scores.schedule.characters))) - set(held_out)
             parts = map(scores.schedule.select, (others, held_out))

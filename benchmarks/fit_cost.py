@@ -4,17 +4,18 @@ from functools import partial
 from time import process_time
 from timeit import repeat
 
-from shared import epochs_of, show, trainer
+from shared import epochs_of, fitted, show, trainer
 
-from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.catalogue import built_in
 
 DATASETS = ("akimpech", "guger", "competition2")
 
 
 def seconds(decoder: str, dataset: str) -> float:
     """For the first subject, the less of two fits, as the first may import a library."""
-    own, *_ = epochs_of(dataset, **DECODERS[decoder].preprocessing).values()
-    return min(repeat(partial(trainer(decoder).fit, own), timer=process_time, repeat=2, number=1))
+    epochs, *_ = epochs_of(dataset, **built_in(decoder).preprocessing).values()
+    fit = partial(fitted, trainer(decoder), epochs)
+    return min(repeat(fit, timer=process_time, repeat=2, number=1))
 
 
 blda = {dataset: seconds("blda", dataset) for dataset in DATASETS}

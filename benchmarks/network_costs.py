@@ -14,16 +14,15 @@ from tempfile import TemporaryDirectory
 from time import process_time
 from typing import Any
 
-from shared import show, simulated_epochs, trainer
+from shared import fitted, show, simulated_epochs, trainer
 
-from p300flow.decoders.catalogue import DECODERS
+from p300flow.decoders.catalogue import built_in
 from p300flow.decoders.networks.explainer import Explainer
-from p300flow.decoders.networks.record import read_networks
 from p300flow.decoders.networks.settings import Msv16Keys
+from p300flow.decoders.networks.vgg_training import NetworkTraining, drawn_plots
 from p300flow.decoders.plots.splits import write_calibration_plots
-from p300flow.decoders.training import score_held_out
-from p300flow.recordings.epochs import write_epochs
-from p300flow.workflow.stages.train_network import train_network
+from p300flow.decoders.plots.tensors import read_plots
+from p300flow.decoders.scoring import score_held_out
 
 keys = Msv16Keys(epochs=int(sys.argv[1])) if sys.argv[1:] else Msv16Keys()
 rows = []
@@ -40,20 +39,21 @@ def measure(name: str, work: Callable[[], Any]) -> Any:
 with TemporaryDirectory() as scratch:
     folder = Path(scratch)
     flashes, epochs = (
-        simulated_epochs(folder, 35, **DECODERS[name].preprocessing)
+        simulated_epochs(folder, 35, **built_in(name).preprocessing)
         for name in ("plotnet", "msv16")
     )
-    stored, tensor, record = (str(folder / n) for n in ("epochs.parquet", "plots.npy", "all.json"))
-    write_epochs(stored, epochs)
+    tensor = folder / "plots.npy"
     scale = {"size": keys.size, "range_sd": keys.range_sd}
-    measure("train plotnet", lambda: trainer("plotnet").fit(flashes))
+    measure("train plotnet", lambda: fitted(trainer("plotnet"), flashes))
     measure("draw plots", lambda: write_calibration_plots(tensor, epochs, [], None, scale, None))
-    files = (tensor, stored, [], str(folder / "networks" / "all"), record)
-    measure(
+    plots = drawn_plots(epochs, keys, read_plots(tensor))
+    networks = folder / "networks" / "all"
+    networks.mkdir(parents=True)
+    records = measure(
         f"train msv16 for {keys.epochs} of 7 epochs",
-        lambda: train_network(*files, "msv16", "all", keys.model_dump(), 0, None, None),
+        lambda: NetworkTraining("msv16", keys, seed=0).train(epochs, plots, None, networks),
     )
-    model = trainer("msv16").fit(epochs, networks=read_networks([record], 0), folder=folder)
+    model = fitted(trainer("msv16"), epochs, networks=records, folder=folder)
     measure("score 3 characters", lambda: score_held_out(model, epochs.select(range(3))))
     explainer = Explainer.of(model, epochs)
     measure("explain", lambda: explainer.drivers(explainer.is_target))

@@ -9,6 +9,8 @@ from pkgutil import resolve_name
 
 from p300flow.decoders.flags import check_characters
 from p300flow.decoders.training import Trainer, score_flashes, score_held_out
+from p300flow.spelling.measures import Evaluation
+
 from p300flow.files.tsv import write_tsv
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
@@ -17,7 +19,6 @@ from p300flow.recordings.preprocessing import Preprocessing
 from p300flow.reporting.tables import COLUMNS
 from p300flow.spelling.calibration import calibrated_decision, decisions_of
 from p300flow.spelling.catalogue import DECISIONS
-from p300flow.spelling.measures import Evaluation
 from p300flow.study.methods import calibration_settings, trainer_fields
 from p300flow.study.study import Study, Unit
 

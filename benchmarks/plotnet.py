@@ -6,12 +6,12 @@ Usage: python benchmarks/plotnet.py [SEED]
 import sys
 from statistics import fmean
 
-from shared import epochs_of, fractions, show, trainer
+from shared import epochs_of, fitted, fractions, show, trainer
 
-from p300flow.decoders.catalogue import DECODERS
-from p300flow.decoders.training import score_flashes
+from p300flow.decoders.catalogue import built_in
+from p300flow.decoders.scoring import score_flashes
+from p300flow.evaluation.measures import Evaluation
 from p300flow.spelling.decisions import ScoreAverage
-from p300flow.spelling.measures import Evaluation
 
 DATASETS = ("akimpech", "guger", "competition2")
 ARGUMENTS = {"plotnet": {"random_state": int(sys.argv[1]) if sys.argv[1:] else 0}, "blda": {}}
@@ -19,10 +19,10 @@ ARGUMENTS = {"plotnet": {"random_state": int(sys.argv[1]) if sys.argv[1:] else 0
 
 def cell(decoder: str, dataset: str) -> str:
     """Flash AUC; block accuracy at 1, 3 and 5 repetitions."""
-    preprocessing, subjects = DECODERS[decoder].preprocessing, []
+    preprocessing, subjects = built_in(decoder).preprocessing, []
     calibrations = epochs_of(dataset, **preprocessing)
     for subject, test in epochs_of(dataset, "test", **preprocessing).items():
-        model = trainer(decoder, **ARGUMENTS[decoder]).fit(calibrations[subject])
+        model = fitted(trainer(decoder, **ARGUMENTS[decoder]), calibrations[subject])
         evaluation = Evaluation({0: score_flashes(model, test)}, None, 0)
         rows = evaluation.rows({0: ScoreAverage()})["accuracy"]
         blocks = [rows[count - 1]["block_accuracy"] for count in (1, 3, 5)]

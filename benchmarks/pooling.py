@@ -4,38 +4,32 @@ Figures are block accuracy at three repetitions.
 Each of the seven subjects with test characters has the other seventeen as its pool.
 """
 
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 
 from intervals import difference_text, mean_text
 from shared import epochs_of, show, tested, trainer
 
-from p300flow.decoders.linear.pool import join_pools, read_pool
-from p300flow.recordings.epochs import write_epochs
-from p300flow.workflow.stages.pool import summarise
+from p300flow.decoders.linear.pool import join_pools
+from p300flow.decoders.linear.pooled import pool_of_one
 
 COUNTS, RIVALS = (0, 1, 2, 4, 8, 16), ("auto", "blda")
 calibrations, tests = epochs_of("akimpech"), epochs_of("akimpech", "test")
 
 summaries = {}
-with tempfile.TemporaryDirectory() as folder:
-    epochs, summary = (str(Path(folder, name)) for name in ("epochs.parquet", "summary.npz"))
-    for subject, own in calibrations.items():
-        write_epochs(epochs, own)
-        summarise(epochs, summary, {"dataset": "akimpech", "subject": subject, "condition": ""})
-        summaries[subject] = read_pool(summary)
+for subject, epochs in calibrations.items():
+    names = {"dataset": "akimpech", "subject": subject, "condition": ""}
+    summaries[subject] = pool_of_one(epochs, names)
 
 
 def accuracies(decoder: str, count: int) -> list[float]:
     figures = []
     for subject, test in tests.items():
-        training = replace(trainer(decoder), calibration_characters=count)
+        training = replace(trainer(decoder), count=count)
+        aids = {}
         if decoder == "pooled":
             others = [own for name, own in summaries.items() if name != subject]
-            aids = {"pool": join_pools(others), "use_labels": training.calibration_characters != 0}
-            training = replace(training, aids=aids)
-        figures.append(tested(training, calibrations[subject], test)[3])
+            aids = {"pool": join_pools(others), "use_labels": count != 0}
+        figures.append(tested(training, calibrations[subject], test, **aids)[3])
     return figures
 
 

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 from shared import ROOT, show
 
-from p300flow.workflow.stages.epoch import epoch
+from p300flow.recordings.epochs import write_epochs
+from p300flow.recordings.splits import Source, SplitFiles
 
 sys.path.append(str(ROOT / "tests"))
 import builders
@@ -81,10 +82,9 @@ def write(path: Path, n_characters: int, n_channels: int) -> None:
 
 def cut(path: Path) -> float:
     """The CPU seconds of the workflow's own step, with the default preprocessing."""
-    source = {"path": str(path), "sha256": "known", "companions": {}}
-    source |= {"reading": {"sampling_rate": RATE}} | dict.fromkeys(("text", "characters", "runs"))
+    source = Source(str(path), {"sampling_rate": RATE}, checksums={str(path): "known"})
     start = process_time()
-    epoch(str(path.with_name("epochs.parquet")), "train", [source], {}, None, ["benchmark"])
+    write_epochs(path.with_name("epochs.parquet"), SplitFiles("train", [source]).cut({}))
     return process_time() - start
 
 

@@ -4,9 +4,9 @@ import resource
 import tempfile
 from pathlib import Path
 
-from shared import epochs_of, show, simulated_epochs, timed, trainer
+from shared import epochs_of, fitted, show, simulated_epochs, timed, trainer
 
-from p300flow.decoders.training import score_flashes
+from p300flow.decoders.scoring import score_flashes
 from p300flow.recordings.epochs import Epochs
 from p300flow.spelling.programs.milp import solve
 from p300flow.spelling.programs.osbf import problem_of
@@ -16,7 +16,8 @@ from p300flow.spelling.programs.search import search
 def compare(name: str, subjects: list[Epochs]) -> list[str]:
     searching = solving = 0.0
     for epochs in subjects:
-        problem = problem_of(score_flashes(trainer("svm_l2").fit(epochs), epochs), True, [-10, 10])
+        scores = score_flashes(fitted(trainer("svm_l2"), epochs), epochs)
+        problem = problem_of(scores, True, [-10, 10])
         found, search_s = timed(search, problem)
         solved, solver_s = timed(solve, problem, "HiGHS", 600)
         assert solved.optimal and abs(found.objective - solved.objective) < 1e-8

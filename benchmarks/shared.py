@@ -12,10 +12,14 @@ from typing import Any
 
 import yaml
 
-from p300flow.decoders.catalogue import DECODERS
-from p300flow.decoders.protocols import first_characters, outer_folds
+from p300flow.decoders.catalogue import built_in
+from p300flow.decoders.model import Model
 from p300flow.decoders.scores import Scores
-from p300flow.decoders.training import Trainer, score_flashes
+from p300flow.decoders.scoring import score_flashes
+from p300flow.evaluation.characters import Characters, Recordings
+from p300flow.evaluation.measures import Evaluation
+from p300flow.evaluation.methods import Method
+from p300flow.evaluation.training import Trainer
 from p300flow.files.tsv import read_tsv, write_tsv
 from p300flow.recordings.cutting import cut_epochs
 from p300flow.recordings.epochs import Epochs, concatenate
@@ -25,7 +29,6 @@ from p300flow.recordings.readers.detect import read_recording
 from p300flow.recordings.recording import Recording
 from p300flow.recordings.simulation.speller import simulate
 from p300flow.spelling.decisions import ScoreAverage
-from p300flow.spelling.measures import Evaluation
 from p300flow.study.sheet import read_sheet
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -98,9 +101,26 @@ def epochs_of(dataset: str, split: str = "train", **preprocessing: Any) -> dict[
 
 
 def trainer(decoder: str, **arguments: Any) -> Trainer:
-    entry = DECODERS[decoder]
-    defaults = entry.settings().model_dump(exclude={"preprocessing", "select_channels", "pool"})
-    return Trainer(decoder, entry.estimator, entry.arguments | defaults | arguments)
+    """Return the trainer of a built-in decoder, with `arguments` in place of its defaults."""
+    entry = built_in(decoder)
+    estimator = f"{entry.decoder.__module__}:{entry.decoder.__name__}"
+    arguments = entry.arguments | entry.settings().decoder_arguments() | arguments
+    return Trainer(Method(decoder, estimator, arguments, traits=entry.traits))
+
+
+def characters_of(epochs: Epochs) -> Characters:
+    """Return all characters of epochs that are already cut, as a trainer takes them."""
+    return Recordings.of_epochs(epochs).all()
+
+
+def fitted(training: Trainer, epochs: Epochs, **aids: Any) -> Model:
+    """Return the model of these calibration epochs. `aids` are as for `Trainer.fit`."""
+    return training.fit(characters_of(epochs).teaching(training.count), **aids)
+
+
+def out_of_fold(training: Trainer, epochs: Epochs) -> Scores:
+    """Return each character's scores by a model that has not seen it, over five folds."""
+    return training.out_of_fold_scores(characters_of(epochs).teaching(), 5)
 
 
 def _figures(folds: dict[int, Scores]) -> list[float]:
@@ -111,13 +131,15 @@ def _figures(folds: dict[int, Scores]) -> list[float]:
 
 def cross_validated(training: Trainer, epochs: Epochs) -> list[float]:
     """Flash AUC, and block accuracy at 1, 2, 3 and 5 repetitions, over five folds."""
-    folds = outer_folds(epochs, 5, training.calibration_characters)
-    return _figures({fold: score_flashes(training.fit(own), rest) for fold, own, rest in folds})
+    folds = {}
+    for split, model in training.fit_each(characters_of(epochs).folds(5, training.count)):
+        folds[split.fold] = score_flashes(model, epochs.select(split.scored.rows))
+    return _figures(folds)
 
 
-def tested(training: Trainer, calibration: Epochs, test: Epochs) -> list[float]:
+def tested(training: Trainer, calibration: Epochs, test: Epochs, **aids: Any) -> list[float]:
     """The same figures on test characters."""
-    model = training.fit(first_characters(calibration, training.calibration_characters))
+    model = fitted(training, calibration, **aids)
     return _figures({0: score_flashes(model, test)})
 
 

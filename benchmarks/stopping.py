@@ -14,11 +14,11 @@ from shared import ROOT, fractions, mean, run_study, show, where
 
 from p300flow.arrays import Array
 from p300flow.decoders.scores import Scores, read_scores
+from p300flow.evaluation.measures import itr
 from p300flow.reporting.statistics import share_interval
-from p300flow.spelling.calibration import DECISION, decisions_of
+from p300flow.spelling.calibration import decision_of, read_decision
 from p300flow.spelling.catalogue import DECISIONS
 from p300flow.spelling.decisions import Decision, ScoreAverage, Selection
-from p300flow.spelling.measures import itr
 
 PUBLISHED = ("FSZ", "ICE", "JLD", "JSC", "LAC", "PGA")
 THRESHOLDS = 1 - np.geomspace(0.6, 1e-5, 40)
@@ -38,9 +38,9 @@ DRAWS[0] = 1
 
 
 def fitted(name: str, with_prior: bool = False) -> list[Decision]:
-    files = (DECISION.read_json(unit / "models" / DECODER / f"{name}.json") for unit in units)
-    own = {} if with_prior else {"vocabulary": None}
-    return [decisions_of(DECISIONS[name].rule, stored | own)[0] for stored in files]
+    files = (read_decision(unit / "models" / DECODER / f"{name}.json") for unit in units)
+    changes = {} if with_prior else {"vocabulary": None}
+    return [decision_of(DECISIONS[name].rule, stored | changes) for stored in files]
 
 
 def unweighted(rules: list) -> list:

@@ -15,17 +15,19 @@ from shared import DATA, ROOT, run_study, show
 
 import p300flow
 from p300flow.arrays import Array
+from p300flow.decoders.model import read_model_header
 from p300flow.decoders.scores import read_scores
+from p300flow.evaluation.deciding import Scored
+from p300flow.evaluation.typing_speed import simulation_of
 from p300flow.paradigm.layout import IDLE_SYMBOL, STANDARD_MATRIX, Layout
 from p300flow.reporting.statistics import difference_interval
-from p300flow.spelling.calibration import DECISION
+from p300flow.spelling.calibration import read_decision
 from p300flow.spelling.catalogue import Typing
 from p300flow.spelling.language.vocabulary import of_language, read_phrases
 from p300flow.spelling.typing.keyboards import Keyboard, PredictiveKeyboard, with_keys
 from p300flow.spelling.typing.phrases import BUILT_IN
 from p300flow.spelling.typing.simulation import METHODS, Simulation, Tally
 from p300flow.spelling.typing.typist import Typist, text_models
-from p300flow.workflow.stages.simulate_typing import simulation_of
 
 RESULTS = ROOT / "build" / "typing" / "results" / "akimpech"
 NEURAL = "distilbert/distilgpt2"
@@ -38,16 +40,16 @@ def simulations() -> dict[str, Simulation]:
     models, found = text_models(of_language("en"), [], None), {}
     for seed, unit in enumerate(sorted(RESULTS.glob("*/default"))):
         scores, model = unit / "scores" / "auto", unit / "models" / "auto"
-        own = simulation_of(
-            str(scores / "test.parquet"),
-            str(scores / "out_of_fold.parquet"),
-            DECISION.read_json(model / "posterior_stop.json"),
-            str(model / "decoder.npz"),
+        files = {path.stem: str(path) for path in scores.glob("*.parquet")}
+        simulation = simulation_of(
+            Scored("test", files, saved={}),
+            {0: read_decision(model / "posterior_stop.json")},
+            epoch_s=read_model_header(model / "decoder.npz")["times_s"][-1],
             pause_s=None,
             seed=seed,
             **Typing().model_dump(exclude={"phrases", "n_phrases"}),
         )
-        found[unit.parent.name] = replace(own, model_for=models)
+        found[unit.parent.name] = replace(simulation, model_for=models)
     return found
 
 
