@@ -2,29 +2,13 @@
 
 import logging
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
-# These are read while it loads.
-os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
-os.environ.setdefault("TF_ENABLE_ONEDNN_OPTS", "1")  # convolutions in less than half the time
-os.environ["KERAS_BACKEND"] = "tensorflow"
+from p300flow.files.quiet import loading_tensorflow
 
+os.environ["KERAS_BACKEND"] = "tensorflow"  # it is read while Keras loads
 
-@contextmanager
-def _unheard() -> Iterator[None]:
-    """Loading prints notices whatever the log level, from C++ and so past sys.stderr."""
-    kept = os.dup(2)
-    with open(os.devnull, "wb") as nowhere:
-        os.dup2(nowhere.fileno(), 2)
-    try:
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
-
-
-with _unheard():
+with loading_tensorflow():
     import keras
     import tensorflow as tf
 
