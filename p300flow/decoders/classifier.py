@@ -13,9 +13,15 @@ from p300flow.decoders.decoder import Decoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.model import LeftOut, Model
 from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
-from p300flow.errors import InputError, located
+from p300flow.errors import InputError, UsersFault, located
 from p300flow.files.packing import NotStorable, pack, unpack
-from p300flow.files.users_code import UsersCode, check_reference, seeded, users_faults
+from p300flow.files.users_code import (
+    UsersCode,
+    check_reference,
+    has_loaded_tensorflow,
+    seeded,
+    users_faults,
+)
 from p300flow.recordings.epochs import Epochs
 
 _LEAST_PROBABILITY = 1e-15  # so that a classifier that is certain still gives finite log odds
@@ -28,9 +34,9 @@ def _outputs(classifier: Any, data: Array) -> Array:
         values = np.asarray(classifier.decision_function(data), float)
         has_both_classes = values.shape == (len(data), 2)
         return values[:, 1] - values[:, 0] if has_both_classes else values.ravel()
-    probabilities = np.asarray(classifier.predict_proba(data), float).reshape(len(data), -1)
-    if probabilities.shape[1] == 1:
-        probabilities = np.column_stack([1 - probabilities, probabilities])
+    probabilities = np.asarray(classifier.predict_proba(data), float)
+    if probabilities.shape != (len(data), 2):  # those of a target alone
+        probabilities = np.column_stack([1 - probabilities.ravel(), probabilities.ravel()])
     logarithms = np.log(probabilities.clip(_LEAST_PROBABILITY))
     return logarithms[:, 1] - logarithms[:, 0]
 
@@ -60,10 +66,16 @@ class ClassifierModel(Model):
             return np.empty(0)
         with users_faults(self.source):
             scores = _outputs(self.classifier, data.astype(np.float64))
-        if scores.shape != (len(data),) or not np.isfinite(scores).all():
-            raise InputError(
-                f"{self.source} gave {np.isfinite(scores).sum()} finite scores for {len(data)} "
-                "epochs. Make it give one finite number for each epoch."
+        # These messages hold no counts, so that a run shows each once for all its subjects.
+        if scores.shape != (len(data),):
+            raise UsersFault(
+                f"the scores of {self.source} have the wrong shape. Make it give one number for "
+                "each epoch, or one column for each of the two classes."
+            )
+        if not np.isfinite(scores).all():
+            raise UsersFault(
+                f"{self.source} gave a score that is NaN or infinite. Make it give finite ones, "
+                "also where a channel is flat."
             )
         return scores
 
@@ -119,12 +131,17 @@ class Classifier(Decoder):
         return {"estimator": self.code.call, "random_state": self.seed}
 
     def import_code(self) -> None:
+        was_loaded = has_loaded_tensorflow()
         self.code.maker("fit")
+        if has_loaded_tensorflow() and not was_loaded:
+            from p300flow.decoders.networks.backend import start
+
+            start(self.seed)  # on one thread, and on a GPU only if the job has one
 
     def _refuse_other_object(self, classifier: Any) -> None:
         can_score = hasattr(classifier, "decision_function") or hasattr(classifier, "predict_proba")
         if not (hasattr(classifier, "fit") and can_score):
-            raise InputError(
+            raise UsersFault(
                 f"{self.code.name} gives a {type(classifier).__name__}. It must give a classifier "
                 "with `fit`, and with `decision_function` or `predict_proba`."
             )
@@ -142,6 +159,7 @@ class Classifier(Decoder):
                 "training needs both target and non-target flashes, and has one class. Add "
                 "calibration characters, or raise `artifact_limit`."
             )
+        self.import_code()
         make = self.code.maker("fit")
         with seeded(self.seed), users_faults(self.code.name):
             classifier = make()

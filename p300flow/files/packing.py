@@ -12,6 +12,7 @@ import shutil
 import sys
 import zipfile
 from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
@@ -20,6 +21,7 @@ from typing import Any
 
 from p300flow.errors import InputError
 from p300flow.files.imports import local_sources
+from p300flow.files.quiet import loading_tensorflow
 from p300flow.files.users_code import importing_from, users_faults
 
 _OBJECT = "object.skops"
@@ -200,7 +202,8 @@ def unpack(packed: bytes, trust: bool) -> Any:
         types, foreign = _needs_trust(files[_OBJECT])
     except Exception as error:  # zipfile and skops raise many kinds
         raise InputError(f"its stored object is not readable ({error}). Fit it again.") from None
-    if _NETWORK.format(0) in files:
+    has_networks = _NETWORK.format(0) in files
+    if has_networks:
         foreign.append("a Keras network")
     if foreign and not trust:
         raise InputError(
@@ -209,7 +212,8 @@ def unpack(packed: bytes, trust: bool) -> Any:
             "Python."
         )
     sources = tuple((name, content) for name, content in files.items() if name.startswith(_SOURCE))
-    with users_faults("opening the stored method"):
+    quiet = loading_tensorflow() if has_networks else nullcontext()
+    with users_faults("opening the stored method"), quiet:
         if not (sources and trust):
             return _restored(files, types)
         with importing_from(Path(_source_folder(sources).name, _SOURCE)):

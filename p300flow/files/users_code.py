@@ -6,19 +6,23 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
-from importlib import invalidate_caches
+from importlib import import_module, invalidate_caches
+from importlib.util import find_spec
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from p300flow.errors import InputError, UsersFault
+from p300flow.errors import UsersFault
+from p300flow.files.imports import imported_packages, local_sources
+from p300flow.files.quiet import loading_tensorflow
 
 _REFERENCE = re.compile(r"[^\W\d]\w*(\.[^\W\d]\w*)*:[^\W\d]\w*(\.[^\W\d]\w*)*")
+_NETWORK_LIBRARIES = {"keras", "tensorflow", "torch"}
 _OUR_FILES = (str(Path(__file__).parents[1]) + "/", "<frozen ", resolve_name.__code__.co_filename)
 
 
@@ -54,13 +58,19 @@ def users_faults(name: str) -> Iterator[None]:
         raise UsersFault(f"{name} has failed. Correct it, and run again.\n{shown}") from None
 
 
+def has_loaded_tensorflow() -> bool:
+    """Return whether this process has loaded Keras, with TensorFlow behind it."""
+    return "keras" in sys.modules and sys.modules["keras"].backend.backend() == "tensorflow"
+
+
 def _seed_networks(seed: int) -> None:
     """Only the libraries that the user's module has loaded are seeded."""
-    if "keras" in sys.modules and sys.modules["keras"].backend.backend() == "tensorflow":
+    if has_loaded_tensorflow():
         import keras
         import tensorflow
 
-        keras.backend.clear_session()  # or its layers' names would count on from the last fit
+        # Or the names of its layers would count on from the last fit.
+        keras.backend.clear_session(free_memory=False)
         keras.utils.set_random_seed(seed)
         tensorflow.config.experimental.enable_op_determinism()
     if "torch" in sys.modules:
@@ -138,19 +148,31 @@ class UsersCode:
         arguments = ", ".join(f"{name}={value!r}" for name, value in self.arguments.items())
         return f"{self.name}({arguments})"
 
+    def _imported(self) -> Any:
+        """Return what "module:callable" names, with the network libraries of its module loaded.
+
+        A module may import those inside a function, and they would then miss the first seed.
+        """
+        sources = local_sources([self.reference.partition(":")[0]], Path(self.folder))
+        libraries = _NETWORK_LIBRARIES & set().union(*map(imported_packages, sources))
+        libraries -= sys.modules.keys()
+        quiet = loading_tensorflow() if libraries - {"torch"} else nullcontext()
+        with users_faults(self.name), importing_from(self.folder), quiet:
+            found = resolve_name(self.reference)
+            for library in filter(find_spec, sorted(libraries)):
+                import_module(library)
+        return found
+
     def maker(self, method: str) -> Callable[[], Any]:
         """Import the code, and return a function that makes a new object from it.
 
         Args:
             method: What tells an object, which is copied, from a function, which is called.
         """
-        found = self.reference
-        if isinstance(found, str):
-            with users_faults(self.name), importing_from(self.folder):
-                found = resolve_name(found)
+        found = self._imported() if isinstance(self.reference, str) else self.reference
         arguments = copy.deepcopy(self.arguments)
         if hasattr(found, method) and not isinstance(found, type):
             return partial(_changed_copy, found, arguments)
         if not callable(found):
-            raise InputError(f"{self.name} cannot be called. Name a function or a class.")
+            raise UsersFault(f"{self.name} cannot be called. Name a function or a class.")
         return partial(found, **arguments)

@@ -11,7 +11,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.cautions import Caution
 from p300flow.decoders.scores import Scores
-from p300flow.errors import InputError
+from p300flow.errors import InputError, UsersFault
 from p300flow.files.packing import NotStorable, pack, unpack
 from p300flow.files.users_code import UsersCode, seeded, users_faults
 from p300flow.paradigm.schedule import Block
@@ -73,9 +73,9 @@ class _Rule:
         with users_faults(self.source):
             evidence = np.asarray(self.rule.evidence(scores, lit), float)
         if evidence.shape != selectable.shape or np.isnan(evidence[selectable]).any():
-            raise InputError(
-                f"the `evidence` of {self.source} has the shape {evidence.shape}, or holds NaN. "
-                f"Make it give one number for each of the {len(selectable)} cells."
+            raise UsersFault(
+                f"the `evidence` of {self.source} has the wrong shape, or holds NaN. Make it "
+                "give one number for each cell, which is a column of `lit`."
             )
         return np.where(selectable, evidence.clip(max=np.finfo(float).max), -np.inf)
 
@@ -147,7 +147,7 @@ def calibrate(
         if hasattr(made, "fit"):
             made.fit(characters)
     if not hasattr(made, "evidence"):
-        raise InputError(
+        raise UsersFault(
             f"{code.name} gives a {type(made).__name__}. It must give a rule with the method "
             "`evidence(scores, lit)`."
         )
