@@ -9,9 +9,13 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
-from p300flow.decoders.catalogue import DECODERS, DecoderSettings
+from p300flow.decoders.catalogue import DECODERS, built_in
+from p300flow.decoders.classifier import ENTRY as USERS_CLASSIFIER
+from p300flow.decoders.classifier import ClassifierSettings
+from p300flow.decoders.settings import DecoderSettings
 from p300flow.decoders.wavelets.settings import PAPERS_PREPROCESSING
 from p300flow.recordings.preprocessing import Preprocessing
+from p300flow.spelling.catalogue import DECISIONS, RuleSettings
 from p300flow.study.settings.config import Config
 
 PAGE = Path(__file__).with_name("config.md")
@@ -20,6 +24,9 @@ OPENING = """\
 
 Every key, with its default. A study needs only `datasets` or `blinks`. An unknown key is an error,
 and paths are relative to the config. `python docs/config_page.py` writes this page from the schema.
+
+In a heading, `NAME` is a name that you choose, and `ANY` is every decoder, built in or
+[your own](methods.md).
 
 ```yaml
 datasets:
@@ -84,18 +91,34 @@ def _fields(model: type[BaseModel]) -> list[tuple[str, FieldInfo]]:
     return fields + changed
 
 
+def _method_settings() -> dict[str, dict[str, type[BaseModel]]]:
+    """Return the settings of each method, which the schema of the whole config leaves open."""
+    decoders = {name: built_in(name).settings for name in DECODERS}
+    # A decoder with no keys of its own is covered by `ANY`.
+    decoders = {name: model for name, model in decoders.items() if model is not DecoderSettings}
+    decisions = {name: entry.settings for name, entry in DECISIONS.items()}
+    return {
+        "decoder_settings": {"ANY": DecoderSettings, "NAME": ClassifierSettings, **decoders},
+        "decision_settings": {"NAME": RuleSettings, **decisions},
+    }
+
+
 def sections(model: type[BaseModel], path: str = "") -> Iterator[tuple[type[BaseModel], str]]:
+    """Yield `model` and every class of settings below it, each with its dotted path."""
     yield model, path
-    if path == "decoder_settings":
-        yield DecoderSettings, f"{path}.ANY"
+    methods = _method_settings() if model is Config else {}
     for name, field in _fields(model):
-        if section := _section_of(field):
+        for method, settings in methods.get(name, {}).items():
+            yield from sections(settings, f"{name}.{method}")
+        section = _section_of(field)
+        if section:
             step = {dict: ".NAME", list: "[]"}.get(get_origin(field.annotation), "")
             yield from sections(section, f"{path}.{name}{step}".lstrip("."))
 
 
 def _own_preprocessing() -> list[str]:
-    owners = {name: entry.preprocessing for name, entry in DECODERS.items()}
+    owners = {name: built_in(name).preprocessing for name in DECODERS}
+    owners["estimator"] = USERS_CLASSIFIER.preprocessing
     rows = [
         f"| `{name}` | {_code(keys)} |"
         for name, keys in (owners | {"channel_selection": PAPERS_PREPROCESSING}).items()
