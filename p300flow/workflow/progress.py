@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 from p300flow.errors import counted, some
 from p300flow.workflow.receipts import job_key
-from p300flow.workflow.running import causes, has_said_why
+from p300flow.workflow.running import causes, fault_of, has_said_why
 
 # By the beginnings of the rules' names. Any other rule is a stage by itself.
 _STAGES = {
@@ -125,7 +125,7 @@ class Display:
         display = cls._latest
         if display:
             display.close()
-            closing = [line for line in closing if line not in display._shown]
+            closing = [line for line in closing if fault_of(line) not in display._shown]
             if display._foreseen:
                 closing = _foretold(
                     [job | {"why": _why(job, reasons)} for job in display._foreseen]
@@ -180,8 +180,8 @@ class Display:
 
     def _show_failure(self, what: str, logs: list[str]) -> None:
         for cause in causes():
-            if cause not in self._shown:
-                self._shown.add(cause)
+            if fault_of(cause) not in self._shown:
+                self._shown.add(fault_of(cause))
                 self._say(cause)
         if not (self._exiting or any(map(has_said_why, logs))):
             self._say(what + "".join(f", with the log {log}" for log in logs))

@@ -40,13 +40,23 @@ def leave_message(log: str, message: str) -> None:
             _message_file(log).touch()  # an empty file, for "it was shown", may still fit
 
 
+def fault_of(message: str) -> str:
+    """Return what tells one fault from another: its message, or the places in its traceback.
+
+    The text of a user's exception may hold sizes that differ from subject to subject.
+    """
+    places = [line for line in message.splitlines() if line.startswith('  File "')]
+    return "\n".join(places) or message
+
+
 def causes() -> list[str]:
     """Return why jobs of this run have failed so far, each cause once."""
     messages = set()
     for path in FAILURES.glob("[!.]*"):
         with suppress(FileNotFoundError):  # a retry has taken it back
             messages.add(path.read_text(encoding="utf-8"))
-    return [f"Error: {message}" for message in sorted(messages) if message]
+    by_fault = {fault_of(message): message for message in sorted(messages) if message}
+    return [f"Error: {message}" for message in by_fault.values()]
 
 
 def has_said_why(log: str) -> bool:
