@@ -23,7 +23,13 @@ from p300flow.files.quiet import loading_tensorflow
 
 _REFERENCE = re.compile(r"[^\W\d]\w*(\.[^\W\d]\w*)*:[^\W\d]\w*(\.[^\W\d]\w*)*")
 _NETWORK_LIBRARIES = {"keras", "tensorflow", "torch"}
-_OUR_FILES = (str(Path(__file__).parents[1]) + "/", "<frozen ", resolve_name.__code__.co_filename)
+# A user's traceback leaves out our files, and those of Python that import for us.
+_OUR_FILES = (
+    str(Path(__file__).parents[1]) + "/",
+    "<frozen ",
+    resolve_name.__code__.co_filename,
+    import_module.__code__.co_filename,
+)
 
 
 def check_reference(reference: Any, method: str) -> Any:

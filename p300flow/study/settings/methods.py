@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from itertools import product
 from math import prod
 from typing import Any
@@ -81,6 +82,14 @@ def _entry(ours: str | None) -> DecoderEntry:
     return built_in(ours) if ours else USERS_CLASSIFIER
 
 
+def _refuse_misspelt(place: str, keys: Keys, meant: Sequence[str]) -> None:
+    """Refuse a key that is nearly one of those that make a name stand for a method."""
+    for key in keys:
+        nearest = get_close_matches(str(key), meant, n=1, cutoff=0.75)
+        if nearest and key != nearest[0]:
+            raise InputError(f"`{place}.{key}` is not a key. Did you mean `{nearest[0]}`?")
+
+
 def _inherited(
     name: str, given: Mapping[str, Keys], heirs: Sequence[str] = ()
 ) -> tuple[str | None, Keys]:
@@ -99,10 +108,13 @@ def _inherited(
         if base in (name, *heirs):
             raise InputError(f"`{name}` is in the end `based_on` itself. Name another decoder.")
         ours, inherited = _inherited(base, given, [name, *heirs])
+        if ours and "estimator" in origins:
+            raise InputError(f"`{name}` has both `based_on` and `estimator`. Keep one.")
         inherited = {key: value for key, value in inherited.items() if key not in _NOT_VARIED}
         return ours, merged(inherited, tidied(keys, _entry(ours).settings))
     if origins:
         return None, tidied(keys, USERS_CLASSIFIER.settings)
+    _refuse_misspelt(f"decoder_settings.{name}", keys, ["estimator", "based_on"])
     others = [other for other in (*DECODERS, *given) if other != name]
     raise InputError(
         f"there is no decoder `{name}`. {suggestion(name, others)} For one of your own, give it "
@@ -117,11 +129,19 @@ def _checked(name: str, entry: DecoderEntry, keys: Keys) -> DecoderSettings:
     return validated(entry.settings, keys, "decoder_settings", name)
 
 
-def _combinations(name: str, kind: str, lists: Mapping[str, list[Any]]) -> list[Keys]:
+def _combinations(name: str, kind: str, settings: DecoderSettings) -> list[Keys]:
     """Return each combination of the values under `sweep` or `tune`, by their dotted keys."""
     where = f"`decoder_settings.{name}.{kind}`"
+    lists: dict[str, list[Any]] = getattr(settings, kind)
+    known = type(settings).model_fields
     for key, values in lists.items():
-        if keyword(key.partition(".")[0]) in _NOT_VARIED:
+        first = keyword(key.partition(".")[0])
+        if first not in known:
+            hint = suggestion(first, [other for other in known if other not in _NOT_VARIED])
+            if "arguments" in known:
+                hint = f"For an argument of your estimator, write `arguments.{key}`."
+            raise InputError(f"{where} names `{key}`, which is not a key. {hint}")
+        if first in _NOT_VARIED:
             raise InputError(f"{where} cannot vary `{key}`. Give each such decoder its own name.")
         if not values or len({repr(typed(value)) for value in values}) < len(values):
             raise InputError(f"{where} must list one or more values of `{key}`, each once.")
@@ -165,7 +185,7 @@ def _tuned(name: str, ours: str | None, keys: Keys) -> ConfiguredDecoder:
     entry = _entry(ours)
     settings = _checked(name, entry, keys)
     candidates = {}
-    for combination in _combinations(name, "tune", settings.tune) if settings.tune else ():
+    for combination in _combinations(name, "tune", settings) if settings.tune else ():
         label = ", ".join(f"{key}={_as_text(value)}" for key, value in typed(combination).items())
         candidates[label] = _checked(name, entry, _changed(keys, combination))
     return ConfiguredDecoder(entry, settings, ours, candidates)
@@ -180,7 +200,7 @@ def _swept(name: str, given: Mapping[str, Keys]) -> list[tuple[str, ConfiguredDe
         raise InputError(f"`{name}` has `{min(both)}` under both `sweep` and `tune`. Keep one.")
     return [
         (_swept_name(name, combination), _tuned(name, ours, _changed(keys, combination)))
-        for combination in _combinations(name, "sweep", settings.sweep)
+        for combination in _combinations(name, "sweep", settings)
     ]
 
 
@@ -210,6 +230,7 @@ def configured_decoders(
 def _decision(name: str, given: Mapping[str, Keys]) -> ConfiguredDecision:
     keys = _lowered_keys(given.get(name, {}))
     if name not in DECISIONS and "rule" not in keys:
+        _refuse_misspelt(f"decision_settings.{name}", keys, ["rule"])
         others = [other for other in (*DECISIONS, *given) if other != name]
         raise InputError(
             f"there is no decision `{name}`. {suggestion(name, others)} For one of your own, give "
