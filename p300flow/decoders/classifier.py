@@ -86,7 +86,7 @@ class ClassifierModel(Model):
             copy = replace(self, classifier=unpack(packed, trust=True))
             scores = copy.score(self.examples)
         except InputError as error:
-            raise NotStorable(f"its stored copy fails: {str(error).splitlines()[-1]}") from None
+            raise NotStorable.of_copy(error) from None
         if not np.allclose(scores, self.score(self.examples), rtol=1e-4, atol=1e-6):
             raise NotStorable("its stored copy gives other scores")
         return packed

@@ -35,6 +35,14 @@ _TRUSTED_PACKAGES = ("pyriemann.", "mne.decoding.", "p300flow.decoders.")
 class NotStorable(Exception):
     """An object that only pickle could store. The message says why."""
 
+    @classmethod
+    def of_copy(cls, error: InputError) -> "NotStorable":
+        """Return the reason, in one line, why an object's stored copy has raised `error`."""
+        last_line = str(error).splitlines()[-1]
+        if "<lambda>" in last_line:
+            return cls("it holds a lambda")
+        return cls(f"its stored copy fails: {last_line}")
+
 
 def _zipped(files: dict[str, bytes]) -> bytes:
     """Return a zip file with no dates in it, so that equal content gives equal bytes."""

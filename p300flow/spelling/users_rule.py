@@ -160,15 +160,24 @@ def as_decision(rule: Any, source: str) -> Decision:
     return kind(rule, source)
 
 
+def _checked_bytes(rule: Any, folder: Path) -> bytes:
+    content = pack(rule, folder)
+    try:
+        copy = unpack(content, trust=True)
+    except InputError as error:
+        raise NotStorable.of_copy(error) from None
+    if type(copy) is not type(rule):
+        raise NotStorable("its stored copy is of another class")
+    return content
+
+
 def packed(fit: dict[str, Any]) -> dict[str, Any]:
     """Return what `calibrate` gave as plain JSON. A rule that cannot be stored is left out."""
     others = {key: value for key, value in fit.items() if key not in ("parameters", "folder")}
     parameters = fit["parameters"]
     try:
-        content = pack(parameters["rule"], Path(fit["folder"]))
-        if type(unpack(content, trust=True)) is not type(parameters["rule"]):
-            raise NotStorable("its stored copy is of another class")
-    except (NotStorable, InputError) as error:
+        content = _checked_bytes(parameters["rule"], Path(fit["folder"]))
+    except NotStorable as error:
         reason = f"{parameters['source']} cannot be stored without pickle ({error})"
         warning = Caution("not_stored", f"{reason}. It is evaluated, but cannot spell later")
         return others | {"warnings": [warning]}

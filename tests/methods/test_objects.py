@@ -195,6 +195,15 @@ def test_a_lambda_spells_and_is_not_saved(home, flashes, tea):
     assert not (home / "model").exists()
 
 
+def test_a_rule_with_a_lambda_is_refused_in_one_line(home, flashes):
+    rule = ThreeRepetitions()
+    rule.weigh = lambda scores: scores
+    speller = p300flow.fit(flashes, "blda", decisions=[rule])
+    with pytest.raises(InputError, match="it holds a lambda") as refusal:
+        p300flow.save(speller, "model")
+    assert "\n" not in str(refusal.value)
+
+
 def test_tuning_finds_the_one_candidate_that_works(home, flashes):
     source = "class Signed(Means):\n    def __init__(self, sign): self.sign = sign\n"
     source += "    def decision_function(self, X): return self.sign * super().decision_function(X)"
