@@ -1,3 +1,4 @@
+from p300flow.spelling.calibration import dropped_decisions
 from p300flow.workflow.fingerprints import decision_stamps
 
 DECIDE = recipe(
@@ -5,6 +6,7 @@ DECIDE = recipe(
     of=decoding,
     settings_of=lambda one: one.deciding_settings(None),
     stamps_of=lambda one: decision_stamps(one.decided(None)),
+    has_work=lambda one: dropped_decisions(Path(PREFIX, one.model_folder), one.learners),
 )
 DECIDE_APART = recipe(
     "decide",
@@ -50,7 +52,7 @@ for name, decisions in decodings.calibration_jobs().items():
         resources:
             mem_mb=scaled(1000, 10),
             runtime=scaled(3 if name == "calibrate" else 40, 1),
-            turn=1,
+            turn=groups.turn,
         params:
             settings=CALIBRATE.settings,
             code=CALIBRATE.code,
@@ -99,7 +101,7 @@ rule decide:
     resources:
         mem_mb=scaled(1000, 10),
         runtime=scaled(3, 1),
-        turn=1,
+        turn=groups.turn,
     params:
         settings=DECIDE.settings,
         code=DECIDE.code,
