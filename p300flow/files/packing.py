@@ -12,6 +12,7 @@ import shutil
 import sys
 import zipfile
 from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import cache
 from pathlib import Path
 from pkgutil import resolve_name
@@ -20,6 +21,7 @@ from typing import Any
 
 from p300flow.errors import InputError
 from p300flow.files.imports import local_sources
+from p300flow.files.quiet import loading_tensorflow
 from p300flow.files.users_code import importing_from, users_faults
 
 _OBJECT = "object.skops"
@@ -32,6 +34,14 @@ _TRUSTED_PACKAGES = ("pyriemann.", "mne.decoding.", "p300flow.decoders.")
 
 class NotStorable(Exception):
     """An object that only pickle could store. The message says why."""
+
+    @classmethod
+    def of_copy(cls, error: InputError) -> "NotStorable":
+        """Return the reason, in one line, why an object's stored copy has raised `error`."""
+        last_line = str(error).splitlines()[-1]
+        if "<lambda>" in last_line:
+            return cls("it holds a lambda")
+        return cls(f"its stored copy fails: {last_line}")
 
 
 def _zipped(files: dict[str, bytes]) -> bytes:
@@ -200,7 +210,8 @@ def unpack(packed: bytes, trust: bool) -> Any:
         types, foreign = _needs_trust(files[_OBJECT])
     except Exception as error:  # zipfile and skops raise many kinds
         raise InputError(f"its stored object is not readable ({error}). Fit it again.") from None
-    if _NETWORK.format(0) in files:
+    has_networks = _NETWORK.format(0) in files
+    if has_networks:
         foreign.append("a Keras network")
     if foreign and not trust:
         raise InputError(
@@ -209,7 +220,8 @@ def unpack(packed: bytes, trust: bool) -> Any:
             "Python."
         )
     sources = tuple((name, content) for name, content in files.items() if name.startswith(_SOURCE))
-    with users_faults("opening the stored method"):
+    quiet = loading_tensorflow() if has_networks else nullcontext()
+    with users_faults("opening the stored method"), quiet:
         if not (sources and trust):
             return _restored(files, types)
         with importing_from(Path(_source_folder(sources).name, _SOURCE)):

@@ -11,7 +11,7 @@ import numpy as np
 from p300flow.arrays import Array
 from p300flow.cautions import Caution
 from p300flow.decoders.scores import Scores
-from p300flow.errors import InputError
+from p300flow.errors import InputError, UsersFault
 from p300flow.files.packing import NotStorable, pack, unpack
 from p300flow.files.users_code import UsersCode, seeded, users_faults
 from p300flow.paradigm.schedule import Block
@@ -73,9 +73,9 @@ class _Rule:
         with users_faults(self.source):
             evidence = np.asarray(self.rule.evidence(scores, lit), float)
         if evidence.shape != selectable.shape or np.isnan(evidence[selectable]).any():
-            raise InputError(
-                f"the `evidence` of {self.source} has the shape {evidence.shape}, or holds NaN. "
-                f"Make it give one number for each of the {len(selectable)} cells."
+            raise UsersFault(
+                f"the `evidence` of {self.source} has the wrong shape, or holds NaN. Make it "
+                "give one number for each cell, which is a column of `lit`."
             )
         return np.where(selectable, evidence.clip(max=np.finfo(float).max), -np.inf)
 
@@ -147,7 +147,7 @@ def calibrate(
         if hasattr(made, "fit"):
             made.fit(characters)
     if not hasattr(made, "evidence"):
-        raise InputError(
+        raise UsersFault(
             f"{code.name} gives a {type(made).__name__}. It must give a rule with the method "
             "`evidence(scores, lit)`."
         )
@@ -160,15 +160,24 @@ def as_decision(rule: Any, source: str) -> Decision:
     return kind(rule, source)
 
 
+def _checked_bytes(rule: Any, folder: Path) -> bytes:
+    content = pack(rule, folder)
+    try:
+        copy = unpack(content, trust=True)
+    except InputError as error:
+        raise NotStorable.of_copy(error) from None
+    if type(copy) is not type(rule):
+        raise NotStorable("its stored copy is of another class")
+    return content
+
+
 def packed(fit: dict[str, Any]) -> dict[str, Any]:
     """Return what `calibrate` gave as plain JSON. A rule that cannot be stored is left out."""
     others = {key: value for key, value in fit.items() if key not in ("parameters", "folder")}
     parameters = fit["parameters"]
     try:
-        content = pack(parameters["rule"], Path(fit["folder"]))
-        if type(unpack(content, trust=True)) is not type(parameters["rule"]):
-            raise NotStorable("its stored copy is of another class")
-    except (NotStorable, InputError) as error:
+        content = _checked_bytes(parameters["rule"], Path(fit["folder"]))
+    except NotStorable as error:
         reason = f"{parameters['source']} cannot be stored without pickle ({error})"
         warning = Caution("not_stored", f"{reason}. It is evaluated, but cannot spell later")
         return others | {"warnings": [warning]}
