@@ -20,13 +20,14 @@ from p300flow.workflow import outcome, supervision
 from p300flow.workflow.fingerprints import check_users_code
 from p300flow.workflow.lock import RUN_VARIABLE
 from p300flow.workflow.recipes import Ledger, Recipe
-from p300flow.workflow.resources import DecoderNeeds, Groups, any_of, scaled
+from p300flow.workflow.resources import DecoderNeeds, any_of, group_of, scaled
 from p300flow.workflow.running import STUDY_VARIABLE
 from p300flow.workflow.source import Source
 
 ledger = Ledger()
 recipe = partial(Recipe, ledger)
-groups = Groups(workflow, ALONE)
+# A module leaves groups to the lab. SLURM's node is not told of `turn`, and would size one wrongly.
+group = partial(group_of, is_grouped=ALONE and workflow.is_main_process)
 
 
 include: "rules/simulate.smk"
@@ -49,7 +50,7 @@ with supervision.plain_errors():
 
 sources = decodings.sources
 decoding = decodings.of
-needs = DecoderNeeds(decoding, groups)
+needs = DecoderNeeds(decoding, group("decode"))
 
 
 wildcard_constraints:

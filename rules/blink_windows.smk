@@ -14,14 +14,14 @@ rule blink_simulate:
     log:
         f"{BLINK_UNIT}/logs/simulate-{{split}}-{{number}}.log",
     group:
-        groups.of("windows")
+        group("windows")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=500,
         runtime=5,
-        turn=groups.turn,
+        turn=1,
     params:
         settings=BLINK_SIMULATE.settings,
         code=BLINK_SIMULATE.code,
@@ -40,14 +40,14 @@ rule blink_windows:
     log:
         f"{BLINK_UNIT}/logs/windows-{{split}}.log",
     group:
-        groups.of("windows")
+        group("windows")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=blinks.window_memory,
         runtime=scaled(20, 0.05),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=BLINK_WINDOWS.settings,
         code=BLINK_WINDOWS.code,
@@ -66,14 +66,14 @@ rule blink_features:
     log:
         f"{BLINK_UNIT}/logs/features-{{split}}.log",
     group:
-        groups.of("windows")
+        group("windows")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=scaled(600, 20),
         runtime=scaled(10, 0.05),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=BLINK_FEATURES.settings,
         code=BLINK_FEATURES.code,
@@ -93,14 +93,14 @@ rule blink_export:
     log:
         f"{BLINK_UNIT}/logs/export-{{split}}.log",
     group:
-        groups.of("windows")
+        group("windows")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=scaled(600, 20),
         runtime=scaled(10, 0.2),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=BLINK_EXPORT.settings,
         code=BLINK_EXPORT.code,

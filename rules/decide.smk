@@ -52,7 +52,7 @@ for name, decisions in decodings.calibration_jobs().items():
         resources:
             mem_mb=scaled(1000, 10),
             runtime=scaled(3 if name == "calibrate" else 40, 1),
-            turn=groups.turn,
+            turn=1,
         params:
             settings=CALIBRATE.settings,
             code=CALIBRATE.code,
@@ -101,7 +101,7 @@ rule decide:
     resources:
         mem_mb=scaled(1000, 10),
         runtime=scaled(3, 1),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=DECIDE.settings,
         code=DECIDE.code,

@@ -43,7 +43,7 @@ rule fit:
         gpu=lambda wildcards: (
             0 if networks.trains_apart(decoding(wildcards)) else needs.gpus(wildcards)
         ),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=FIT.settings,
         code=FIT.code,
@@ -71,7 +71,7 @@ rule score:
     resources:
         mem_mb=needs.memory(1000, 10),
         runtime=needs.minutes(2, 0.05),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=SCORE.settings,
         code=SCORE.code,
@@ -102,7 +102,7 @@ rule cross_validate:
         mem_mb=needs.memory(1000, 30),
         runtime=needs.minutes(2, 1),
         gpu=needs.gpus,
-        turn=groups.turn,
+        turn=1,
     params:
         settings=CROSS_VALIDATE.settings,
         code=CROSS_VALIDATE.code,
@@ -132,7 +132,7 @@ rule out_of_fold:
         mem_mb=needs.memory(1000, 30),
         runtime=needs.minutes(3, 5),
         gpu=needs.gpus,
-        turn=groups.turn,
+        turn=1,
     params:
         settings=SCORE_OUT_OF_FOLD.settings,
         code=SCORE_OUT_OF_FOLD.code,

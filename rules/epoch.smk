@@ -39,14 +39,14 @@ rule epoch:
     log:
         f"{UNIT}/logs/epoch-{{preprocessing}}-{{split}}.log",
     group:
-        groups.of("read")
+        group("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=scaled(1000, 6),
         runtime=scaled(10, 0.02),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=EPOCH.settings,
         code=EPOCH.code,
@@ -66,14 +66,14 @@ rule check:
     log:
         f"{UNIT}/logs/check.log",
     group:
-        groups.of("read")
+        group("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=scaled(1000, 25),
         runtime=scaled(2, 0.1),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=CHECK.settings,
         code=CHECK.code,

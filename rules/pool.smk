@@ -17,14 +17,14 @@ rule pool_summary:
     log:
         f"{UNIT}/logs/{{summary}}.log",
     group:
-        groups.of("read")
+        group("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=with_features(scaled(1000, 25)),
         runtime=scaled(10, 0.5),
-        turn=groups.turn,
+        turn=1,
     params:
         settings=POOL_SUMMARY.settings,
         code=POOL_SUMMARY.code,

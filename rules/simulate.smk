@@ -13,14 +13,14 @@ rule simulate:
     log:
         f"{UNIT}/logs/simulate-{{split}}-{{ending}}.log",
     group:
-        groups.of("read")
+        group("read")
     conda:
         "../envs/conda.yaml"
     threads: 1
     resources:
         mem_mb=1000,
         runtime=10,
-        turn=groups.turn,
+        turn=1,
     params:
         settings=SIMULATE.settings,
         code=SIMULATE.code,

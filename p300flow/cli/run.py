@@ -76,7 +76,7 @@ def _for_this_machine(options: Namespace) -> list[str]:
         n_cores = options.cores or options.jobs or os.cpu_count() or 1
         flags += ["--scheduler-subsample", str(_JOBS_WEIGHED_A_CORE * n_cores)]
     # Each step of the rate limit starts a timer, which wakes the scheduler once in each span.
-    return [*flags, "--max-jobs-per-timespan", "1000000/10m"]
+    return [*flags, "--max-jobs-per-timespan", "1000000/1m"]
 
 
 def _for_a_cluster(options: Namespace, folder: Path) -> list[str]:
@@ -146,7 +146,7 @@ def main(arguments: list[str]) -> int:
     if not (options.verbose or options.logger or options.quiet is not None or options.debug_dag):
         flags[end:end] = ["--logger", "p300flow"]
 
-    Supervisor.is_quiet = True
+    Supervisor.is_our_command = True
     status = _snakemake(flags)
     supervisor = Supervisor.latest
     if supervisor and runs_jobs and status == 0 and supervisor.closing is None:

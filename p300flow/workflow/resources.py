@@ -18,6 +18,7 @@ from p300flow.workflow.fingerprints import users_packages
 
 Wildcards = Any
 Amount = Callable[..., int]
+Group = Callable[[Wildcards], str | None]
 _NETWORK_LIBRARIES = {"keras", "tensorflow", "torch", "jax", "braindecode", "skorch"}
 _NETWORK_LIBRARY_MB = 2000
 _SMALL_MB = 2  # such a file has few features, so its header is not read
@@ -64,29 +65,21 @@ def any_of(names: Iterable[object]) -> str:
     return "|".join(re.escape(str(name)) for name in names) or "(?!)"
 
 
-@dataclass(frozen=True)
-class Groups:
-    """A cluster gets the short jobs of a unit in one submission, where they take turns.
+def group_of(stage: str, is_grouped: bool) -> Group:
+    """Return the `group` of a rule. A cluster gets a unit's short jobs in one submission.
 
-    Attributes:
-        is_alone: False in a module, which leaves groups to the lab's own workflow.
+    Each of them needs the resource `turn`, of which a submission has one. So it asks for one core
+    and for its largest job's memory.
+
+    Args:
+        stage: `read`, `decode` or `windows`.
     """
 
-    workflow: Any
-    is_alone: bool
+    def name(wildcards: Wildcards) -> str | None:
+        parts = stage, wildcards.dataset, wildcards.subject, wildcards.condition
+        return "-".join(parts) if is_grouped else None
 
-    def of(self, stage: str) -> Callable[[Wildcards], str | None]:
-        """Return the `group` of a rule: `read`, `decode` or `windows`."""
-
-        def name(wildcards: Wildcards) -> str | None:
-            parts = stage, wildcards.dataset, wildcards.subject, wildcards.condition
-            return "-".join(parts) if self.is_alone else None
-
-        return name
-
-    def turn(self, wildcards: Wildcards) -> int:
-        """A submission has one turn, so it asks for one core and for its largest job's memory."""
-        return int(not (self.workflow.local_exec and self.workflow.is_main_process))
+    return name
 
 
 def group_names(study: Study) -> list[str]:
@@ -105,7 +98,7 @@ class DecoderNeeds:
     """The resources of the jobs that fit and score, which depend on their decoder."""
 
     decoding: Callable[[Wildcards], Decoding]
-    groups: Groups
+    short_jobs: Group
 
     def _is_users(self, wildcards: Wildcards) -> bool:
         return self.decoding(wildcards).method.is_users
@@ -123,7 +116,7 @@ class DecoderNeeds:
 
     def group(self, wildcards: Wildcards) -> str | None:
         """A group is redone if one of its jobs fails, so a user's code stays outside it too."""
-        return None if self._is_slow(wildcards) else self.groups.of("decode")(wildcards)
+        return None if self._is_slow(wildcards) else self.short_jobs(wildcards)
 
     def memory(self, base: float, for_each_mb: float) -> Amount:
         def amount(wildcards: Wildcards, input: Any, attempt: int) -> int:

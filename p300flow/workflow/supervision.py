@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator, Mapping, Sequence
@@ -90,7 +91,7 @@ class Supervisor:
         possible: The files that a study may consist of, and that belong to no subject.
         closing: The last lines to show, once the run has ended.
         latest: The one of this process, for `p300flow run`.
-        is_quiet: Set by `p300flow run`, which shows the closing lines itself.
+        is_our_command: Set by `p300flow run`, which shows the closing lines itself.
     """
 
     ledger: Ledger
@@ -102,7 +103,7 @@ class Supervisor:
     folder: str = field(default_factory=os.getcwd)
     _is_whole: bool = False
     latest: ClassVar["Supervisor | None"] = None
-    is_quiet: ClassVar[bool] = False
+    is_our_command: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         Supervisor.latest = self
@@ -113,13 +114,16 @@ class Supervisor:
         return self.targets
 
     def begin(self) -> None:
+        if self.is_our_command:
+            # As for Ctrl-C. Snakemake's answer to this signal can wait for ever for its own lock.
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
         with plain_errors():
             lock.begin_run()
             outcome.begin()
 
     def _close(self, lines: list[str]) -> None:
         self.closing = lines
-        if lines and not self.is_quiet:
+        if lines and not self.is_our_command:
             logger.info("\n".join(lines))
 
     def succeed(self) -> None:

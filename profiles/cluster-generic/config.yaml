@@ -6,3 +6,5 @@ retries: 2 # each with twice the memory and time
 latency-wait: 60 # seconds for a file to show on a network disk
 default-resources:
   gpu: 0 # so that a command can name {resources.gpu} for every job
+resources: { turn: 1 } # the jobs of a group run one after another
+set-resource-scopes: { turn: local }

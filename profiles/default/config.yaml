@@ -4,5 +4,3 @@ rerun-incomplete: true
 rerun-triggers: [mtime, params, input, software-env] # code counts by its checksums, in params
 max-checksum-file-size: 0 # Snakemake would read all inputs again after every job
 scheduler: greedy # the default one calls a solver for every step, and that call can abort a run
-resources: { turn: 1 } # on a cluster, the jobs of a group run one after another
-set-resource-scopes: { turn: local }
