@@ -47,6 +47,7 @@ with supervision.plain_errors():
     blinks = BlinkStudy(study)
     check_users_code(study)
     supervision.heed_flags(ledger, PREFIX, workflow)
+    supervision.prepare_jobs(ledger, workflow, decodings)
 
 sources = decodings.sources
 decoding = decodings.of

@@ -287,6 +287,15 @@ class Decodings:
     def _all(self) -> list[Decoding]:
         return [decoding for unit in self.study.units.values() for decoding in self.of_unit(unit)]
 
+    def modules(self) -> list[str]:
+        """Return those of the decoders, and of the readers of each data set's first unit."""
+        firsts = {unit.dataset: unit for unit in reversed(self.study.units.values())}
+        names = set()
+        for unit in firsts.values():
+            names.update(self.sources.readers(unit, unit.splits[0]))
+            names.update(one.method.estimator.partition(":")[0] for one in self.of_unit(unit))
+        return sorted(names)
+
     def calibration_jobs(self) -> dict[str, list[DecisionMethod]]:
         """Return the decisions that learn, by the name of the rule that calibrates them."""
         jobs: dict[str, list[DecisionMethod]] = {}

@@ -13,14 +13,13 @@ from typing import Any
 
 from snakemake.io import ancient
 
-from p300flow.workflow import client
 from p300flow.workflow.fingerprints import script_stamp
 from p300flow.workflow.receipts import Receipt, dated_file, digest, job_key
 
 Wildcards = Any
 # An input of every job. It is renewed in each run, and so is newer than any output.
 _NOW = Path(".snakemake/p300flow/now")
-NOT_MADE = "not made yet"
+_CLIENT = str(Path(__file__).with_name("client.sh"))
 
 
 @dataclass
@@ -58,7 +57,7 @@ class Ledger:
         if receipt is None:
             return "no record of how they were made"
         if not receipt.has_outputs:
-            return NOT_MADE
+            return "not made yet"
         if self.follows_recipes() and receipt.settings != settings:
             return "changed settings or recordings"
         if self.follows_recipes() and receipt.code != code:
@@ -146,10 +145,10 @@ class Recipe:
         return ancient(self.ledger.now)
 
     def job(self, wildcards: Wildcards, input: Any, output: Any) -> str:
-        """Return the start of the job's command, which pipes its files and settings to a script.
+        """Return the start of the job's command, which gives its files and settings to a script.
 
-        Snakemake's `script:` would cost five times as much for each job. It tracks no param that
-        takes `input`, so a study that has moved reruns nothing.
+        Snakemake's `script:` would start Python for each job, and that costs more than most jobs.
+        It tracks no param that takes `input`, so a study that has moved reruns nothing.
         """
         described = {
             "key": self._key(wildcards),
@@ -160,5 +159,4 @@ class Recipe:
             "code": self.code(wildcards),
             "prefix": self.ledger.prefix,
         }
-        program = shlex.join([self.ledger.python, "-S", "-P", client.__file__])
-        return f"printf %s {shlex.quote(json.dumps(described))} | {program}"
+        return shlex.join(["source", _CLIENT, self.ledger.python, json.dumps(described)])

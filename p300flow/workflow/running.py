@@ -1,6 +1,5 @@
 """Run one job's script, with its log, its receipt, and a plain message if it fails."""
 
-import ast
 import hashlib
 import json
 import logging
@@ -9,6 +8,7 @@ import signal
 import sys
 import warnings
 from contextlib import chdir, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -96,36 +96,61 @@ def _inside(prefix: str, paths: Any) -> Any:
     return paths.removeprefix(prefix) if paths.startswith(prefix) else os.path.abspath(paths)
 
 
-def _run_script(script: str, log: str, threads: int, described: dict[str, Any]) -> None:
+@dataclass(frozen=True)
+class Request:
+    """A job as its command gives it.
+
+    Attributes:
+        folder: Snakemake's working folder.
+        described: The files, settings and code, as from `Recipe.job`.
+    """
+
+    folder: str
+    described: dict[str, Any]
+    script: str
+    log: str
+    threads: int
+    has_gpu: bool
+
+    @classmethod
+    def parse(cls, content: bytes) -> "Request":
+        """Read what `client.sh` has written: the fields in order, each ended by a zero byte."""
+        folder, described, script, log, threads, gpus, _ = os.fsdecode(content).split("\0")
+        return cls(folder, json.loads(described), script, log, int(threads), gpus != "0")
+
+
+def _run_script(request: Request) -> None:
+    described = request.described
+    log = request.log
     prefix = described["prefix"]
     job = Job(
         input=_inside(prefix, described["input"]),
         output=_inside(prefix, described["output"]),
         settings=described["settings"] | described["untracked"],
-        threads=threads,
+        threads=request.threads,
     )
     join_run()
     _message_file(log).unlink(missing_ok=True)  # of an earlier attempt
     receipt = Receipt.begun(described)
     _open_log(log)
-    logger.info("%s, threads: %d", script, threads)
+    logger.info("%s, threads: %d", request.script, request.threads)
     forget_peak_memory()
     # Settings name results too, and know nothing of a module's prefix. So the job works inside it.
     with chdir(prefix or "."), warnings.catch_warnings():
-        job.run(script)
+        job.run(request.script)
     receipt.finish()
     logger.info("Peak memory: %d MB", peak_memory_mb())
     logger.info("Wrote %s", ", ".join(receipt.outputs))
 
 
-def run(request: str) -> int:
-    """Do the job that `client.main` has described, and return its exit status."""
-    folder, script, log, threads, has_gpu, described = ast.literal_eval(request)
-    os.chdir(folder)
-    if has_gpu:
+def run(request: Request) -> int:
+    """Do a job, and return its exit status."""
+    log = request.log
+    os.chdir(request.folder)
+    if request.has_gpu:
         os.environ.setdefault("CUDA_VISIBLE_DEVICES", "0")  # a scheduler names its own
     try:
-        _run_script(script, log, threads, json.loads(described))
+        _run_script(request)
     except InputError as error:
         message = str(error)
     except OSError as error:
@@ -141,3 +166,9 @@ def run(request: str) -> int:
     if logging.root.handlers:
         logger.error(message)
     return 1
+
+
+def main() -> None:
+    """Do the job on standard input in this process, and end it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback on Ctrl-C
+    sys.exit(run(Request.parse(sys.stdin.buffer.read())))

@@ -14,13 +14,15 @@ from snakemake.logging import logger
 
 from p300flow.errors import InputError, disk_message
 from p300flow.study.blink_study import BlinkStudy
+from p300flow.study.decoding import Decodings
 from p300flow.study.study import Study
 from p300flow.workflow import lock, outcome, receipts
-from p300flow.workflow.client import WORKERS_VARIABLE
 from p300flow.workflow.partial import write_partial_tables
 from p300flow.workflow.recipes import Ledger
 from p300flow.workflow.running import STUDY_VARIABLE, leave_message
-from p300flow.workflow.workers import offer_workers
+from p300flow.workflow.workers import WORKERS_VARIABLE, offer_workers
+
+_SHARED_MODULES = ("p300flow.evaluation.deciding", "p300flow.evaluation.flags")
 
 
 def stop(message: str) -> NoReturn:
@@ -44,7 +46,7 @@ def plain_errors() -> Iterator[None]:
 
 
 def heed_flags(ledger: Ledger, prefix: str, workflow: Any) -> None:
-    """Follow the flags by which users steer Snakemake's records and its jobs' software."""
+    """Have the ledger follow the flags by which users steer Snakemake's own records."""
     parser = ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--touch", action="store_true")
     parser.add_argument("--cleanup-metadata", "--cm", nargs="*", default=[])
@@ -53,14 +55,18 @@ def heed_flags(ledger: Ledger, prefix: str, workflow: Any) -> None:
         receipts.accept(flags.cleanup_metadata)
     ledger.prefix = prefix
     ledger.is_on_node = not workflow.is_main_process
-    os.environ.pop(WORKERS_VARIABLE, None)  # a cluster's node inherits that of the login node
-    if workflow.deployment_settings.deployment_method:
-        ledger.python = "python"  # that of the job's own environment
-    else:
-        offer_workers()
     # Snakemake knows its triggers only after it has read the Snakefile.
     ledger.follows_recipes = lambda: "params" in map(str, workflow.rerun_triggers)
     ledger.accepts_all = flags.touch or "-t" in others
+
+
+def prepare_jobs(ledger: Ledger, workflow: Any, decodings: Decodings) -> None:
+    """Offer workers to the jobs, unless those are to run in an environment of their own."""
+    os.environ.pop(WORKERS_VARIABLE, None)  # a cluster's node inherits that of the login node
+    if workflow.deployment_settings.deployment_method:
+        ledger.python = "python"
+    else:
+        offer_workers([*_SHARED_MODULES, *decodings.modules()])
 
 
 def join_or_begin_run(is_main_process: bool, study: Study, blinks: BlinkStudy) -> None:

@@ -10,7 +10,7 @@ import pytest
 SNAKEFILE = """
 from p300flow.workflow.recipes import Ledger, Recipe
 from p300flow.workflow.workers import offer_workers
-offer_workers()
+offer_workers(["numpy"])
 STEPS = "first second fails third killed fourth tensorflow fifth threads".split()
 rule all:
     input: STEPS
