@@ -13,6 +13,8 @@ from pathlib import Path
 from shared import DATA, ROOT, mean, show
 from whole_runs import RUN, akimpech, cost, new_study
 
+from p300flow.decoders.scores import read_scores
+from p300flow.evaluation.measures import Evaluation
 from p300flow.files.tsv import read_tsv
 
 HERE = Path(__file__).resolve().parent
@@ -39,6 +41,17 @@ def study_of(protocol: str) -> Path:
     return new_study("moabb", rows, protocols=[protocol], datasets={"days": days}, **METHOD)
 
 
+def fold_mean(study: Path, protocol: str, row: dict[str, str]) -> float:
+    """Return our AUC for a row of MOABB's, which weighs folds equally. Our tables go by size."""
+    (path,) = study.glob(f"results/*/{row['name']}/default/scores/riemann/{protocol}.parquet")
+    areas = [
+        Evaluation({fold: scores}, None, 0).auc_row()["auc"]
+        for fold, scores in read_scores(path).items()
+        if scores.schedule.characters[0].session in ("", row["session"])
+    ]
+    return sum(areas) / len(areas)
+
+
 rows = []
 for protocol in options.protocols:
     study = study_of(protocol)
@@ -48,9 +61,8 @@ for protocol in options.protocols:
     theirs = cost(study, [sys.executable, "moabb_evaluation.py", protocol])
     sessions = read_tsv(study / "results" / "tables" / "sessions.tsv")
     results = read_tsv(study / "moabb.tsv")
-    areas = {(row["subject"], row["session"] or "0"): float(row["auc"]) for row in sessions}
-    gaps = [abs(areas[row["name"], row["session"]] - float(row["score"])) for row in results]
-    assert len(gaps) == len(areas)
+    gaps = [abs(fold_mean(study, protocol, row) - float(row["score"])) for row in results]
+    assert len(gaps) == len(sessions)
     figures = [f"{mean(sessions, 'auc'):.4f}", f"{mean(results, 'score'):.4f}", f"{max(gaps):.4f}"]
     times = [ours.wall_s, theirs.wall_s, ours.wall_s / theirs.wall_s]
     rows.append([protocol, *figures, *(f"{time:.2f}" for time in times)])

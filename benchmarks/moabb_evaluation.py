@@ -29,7 +29,9 @@ def as_raw(epochs: Epochs, kept: Array) -> mne.io.RawArray:
     info = mne.create_info(epochs.features.channels, rate, "eeg")
     raw = mne.io.RawArray(np.hstack(data) / 1e6, info, verbose="error")  # MOABB undoes the factor
     labels = np.where(epochs.schedule.flashes["target"][kept] == 1, "Target", "NonTarget")
-    return raw.set_annotations(mne.Annotations(np.arange(len(data)) * data.shape[2] / rate, 0, labels))
+    return raw.set_annotations(
+        mne.Annotations(np.arange(len(data)) * data.shape[2] / rate, 0, labels)
+    )
 
 
 class Study(BaseDataset):

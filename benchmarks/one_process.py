@@ -43,7 +43,9 @@ def evaluate(
     for method in decisions:
         if method.calibrator:
             folds = taught[method.scores].items()
-            made = {fold: decision_of(method.rule, calibrated_decision(method, s)) for fold, s in folds}
+            made = {
+                fold: decision_of(method.rule, calibrated_decision(method, s)) for fold, s in folds
+            }
         else:
             made = dict.fromkeys(held_out, resolve_name(method.rule)())
         for table, rows in evaluation.rows(made).items():
@@ -56,7 +58,9 @@ for unit in study.units.values():
         epochs = {}
         for split in unit.splits:
             rows = unit.rows_of(split)
-            files = [Source(str(row.path), text=row.text, characters=row.characters) for row in rows]
+            files = [
+                Source(str(row.path), text=row.text, characters=row.characters) for row in rows
+            ]
             epochs[split] = SplitFiles(split, files).cut(cut.keys)
         if study.decoders[0] in cut.decoders:
             flagged = flagged_rows(epochs, config.folds)
@@ -66,6 +70,8 @@ for unit in study.units.values():
         for decoder in cut.decoders:
             trainer = Trainer(study.methods[unit.dataset][decoder])
             decisions = list(study.decisions[unit.dataset].values())
-            evaluate(unit.names | {"decoder": decoder, "protocol": protocol}, trainer, subject, decisions)
+            evaluate(
+                unit.names | {"decoder": decoder, "protocol": protocol}, trainer, subject, decisions
+            )
 for name, rows in tables.items():
     write_tsv(f"{name}.tsv", COLUMNS[name], rows)

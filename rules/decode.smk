@@ -7,11 +7,11 @@ FIT = decoder_recipe(
 )
 SCORE = decoder_recipe(
     "score",
-    settings_of=lambda wildcards: decoding(wildcards).training_settings("test", with_folds=False),
+    settings_of=lambda wildcards: decoding(wildcards).scoring_settings("test"),
 )
 CROSS_VALIDATE = decoder_recipe(
     "cross_validate",
-    settings_of=lambda wildcards: decoding(wildcards).use_settings(wildcards.protocol),
+    settings_of=lambda wildcards: decoding(wildcards).scoring_settings(wildcards.protocol),
 )
 SCORE_OUT_OF_FOLD = decoder_recipe(
     "out_of_fold", settings_of=lambda wildcards: decoding(wildcards).use_settings(wildcards.use)

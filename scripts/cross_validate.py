@@ -12,7 +12,7 @@ def main(job: Job) -> None:
     held_out = {}
     trained_on = {}
     for split, model in trainer.fit_each(PROTOCOLS[job.settings["protocol"]].splits(subject)):
-        held_out[split.fold] = trainer.held_out_scores(model, split)
+        held_out[split.fold] = trainer.held_out_scores(model, split, job.settings["with_averages"])
         trained_on[split.fold] = trainer.training_scores(model, split.training)
     write_scores(job.output["scores"], held_out)
     write_averages(job.output["averages"], held_out)

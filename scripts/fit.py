@@ -1,6 +1,7 @@
 """Fit a subject's saved model, and score the characters that it has learnt from."""
 
 from pathlib import Path
+from typing import Any
 
 from p300flow.decoders.model import save_model
 from p300flow.decoders.networks.record import read_networks
@@ -15,7 +16,7 @@ def main(job: Job) -> None:
     subject = Subject.of_files(job.input, job.settings)
     trainer = Trainer.of_job(subject.recorded, job.input, job.settings)
     calibration = subject.calibration()
-    aids = {}
+    aids: dict[str, Any] = {}
     if job.input.get("records"):  # other jobs have trained its networks
         aids["networks"] = read_networks(job.input["records"])
         aids["folder"] = Path(job.output["model"]).parent

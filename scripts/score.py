@@ -11,6 +11,6 @@ def main(job: Job) -> None:
     trainer = Trainer.of_job(subject.recorded, job.input, job.settings)
     (split,) = PROTOCOLS[job.settings["protocol"]].splits(subject)
     model = trainer.saved_model(job.input["model"], split.training)
-    held_out = {split.fold: trainer.held_out_scores(model, split)}
+    held_out = {split.fold: trainer.held_out_scores(model, split, job.settings["with_averages"])}
     write_scores(job.output["scores"], held_out)
     write_averages(job.output["averages"], held_out)

@@ -11,6 +11,7 @@ from p300flow.workflow.jobs import Job
 
 def main(job: Job) -> None:
     method = Method.from_json(job.settings["method"])
+    assert method.selection
     subject = Subject.of_files(job.input, job.settings)
     calibration = subject.calibration()
     stages = selection_stages(calibration, method.selection)

@@ -21,5 +21,7 @@ def main(job: Job) -> None:
         splits = [split for one in foldable for split in one.inner_folds(job.settings["n_folds"])]
         trainings = [split.training for split in splits]
 
-    channels = select_for_each(trainings, Method.from_json(job.settings["method"]).selection)
+    method = Method.from_json(job.settings["method"])
+    assert method.selection
+    channels = select_for_each(trainings, method.selection)
     SELECTION.write_json(job.output["selection"], {"channels": channels})

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from p300flow.decoders.networks.record import NETWORKS
+from p300flow.decoders.networks.vgg_model import PaperNetworks
 from p300flow.decoders.networks.vgg_training import NetworkTraining, drawn_plots, part_name
 from p300flow.decoders.plots.tensors import read_plots
 from p300flow.errors import located
@@ -17,6 +18,7 @@ def main(job: Job) -> None:
     calibration = subject.calibration()
     epochs = trainer.selected(trainer.method, calibration)
     decoder = trainer.method.decoder()
+    assert isinstance(decoder, PaperNetworks)
     training = NetworkTraining(decoder.architecture, decoder.settings, decoder.seed)
     plots = drawn_plots(epochs, decoder.settings, read_plots(job.input["tensor"]))
     viewers = {

@@ -126,12 +126,12 @@ class StudyJobs:
         if PROTOCOLS[protocol].uses_saved_model:
             self.fit(decoding)
             inputs = decoding.training_files(protocol, "calibration") | {"model": decoding.model[0]}
-            settings = decoding.training_settings(protocol, with_folds=False)
+            settings = decoding.scoring_settings(protocol)
             self.run("score", inputs, outputs, settings)
         else:
             outputs["calibration"] = decoding.scores(scores_name(protocol, "calibration"))
             inputs = decoding.use_files(protocol)
-            self.run("cross_validate", inputs, outputs, decoding.use_settings(protocol))
+            self.run("cross_validate", inputs, outputs, decoding.scoring_settings(protocol))
 
     def out_of_fold(self, decoding, use):
         """Score training characters out of fold. `use` is the name of that file of scores."""

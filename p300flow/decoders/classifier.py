@@ -41,6 +41,29 @@ def _outputs(classifier: Any, data: Array) -> Array:
     return logarithms[:, 1] - logarithms[:, 0]
 
 
+def _fit(classifier: Any, data: Array, targets: Array) -> Array | None:
+    """Fit the classifier, and return its scores of `data` if they cost next to nothing.
+
+    A pipeline spends its time in transforming, which fitting has already done.
+    """
+    from sklearn.pipeline import Pipeline
+
+    if type(classifier) is not Pipeline or len(classifier) < 2 or classifier.memory:
+        if hasattr(classifier, "fit"):
+            classifier.fit(data, targets)
+        return None
+    transformers = classifier[:-1]
+    features = transformers.fit_transform(data, targets)
+    classifier.steps[:-1] = transformers.steps
+    last = classifier[-1]
+    last.fit(features, targets)
+    can_score = hasattr(last, "decision_function") or hasattr(last, "predict_proba")
+    if not (can_score and isinstance(features, np.ndarray)):
+        return None
+    scores = _outputs(last, features)
+    return scores if scores.shape == targets.shape and np.isfinite(scores).all() else None
+
+
 @dataclass(frozen=True, kw_only=True)
 class ClassifierModel(Model):
     """A fitted classifier.
@@ -164,13 +187,13 @@ class Classifier(Decoder):
         with seeded(self.seed), users_faults(self.code.name):
             classifier = make()
             self._seed_steps(classifier)
-            if hasattr(classifier, "fit"):
-                # A copy, since a classifier may write into what it is given.
-                classifier.fit(epochs.data.astype(np.float64), targets)
+            # A copy, since a classifier may write into what it is given.
+            fitted_scores = _fit(classifier, epochs.data.astype(np.float64), targets)
         self._refuse_other_object(classifier)
         return ClassifierModel(
             features=epochs.features,
             training={},
+            fitted_scores=fitted_scores,
             source=self.code.name,
             classifier=classifier,
             examples=epochs.data[:_N_EXAMPLES].copy(),

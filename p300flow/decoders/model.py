@@ -1,7 +1,7 @@
 """What every fitted decoder has, and its file."""
 
 from abc import ABC, abstractmethod
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, ClassVar
@@ -36,6 +36,8 @@ class Model(ABC):
     kind: ClassVar[str]
     features: Features
     training: dict[str, Any]  # how it was fitted
+    # Its scores of the epochs that it was fitted on, if fitting gave them at no cost. Not stored.
+    fitted_scores: Array | None = field(default=None, compare=False)
 
     @abstractmethod
     def score(self, data: Array, n_averaged: int = 1) -> Array:
@@ -61,7 +63,7 @@ class Model(ABC):
 def save_model(path: str | Path, model: Model) -> None:
     """Write an NPZ file with no pickle in it, and beside it any other files of the model."""
     model = model.for_storage()
-    stored = {field.name: getattr(model, field.name) for field in fields(model) if field.compare}
+    stored = {one.name: getattr(model, one.name) for one in fields(model) if one.compare}
     stored["training"] = model.training | stored_warnings(model.training.get("warnings", []))
     header = {"kind": model.kind, **asdict(stored.pop("features"))}
     arrays: dict[str, Any] = {}
@@ -93,7 +95,7 @@ def load_model(path: str | Path, trust: bool = False) -> Model:
     with MODEL.opening(path), np.load(path, allow_pickle=False) as arrays:
         kind = resolve_name(f"p300flow.decoders.{_KINDS[header['kind']]}")
         stored: dict[str, Any] = header | dict(arrays) | {"features": Features.from_json(header)}
-        names = [field.name for field in fields(kind) if field.compare and field.name in stored]
+        names = [one.name for one in fields(kind) if one.compare and one.name in stored]
         model: Model = kind(**{name: stored[name] for name in names})
     return model.opened(Path(path), trust)
 

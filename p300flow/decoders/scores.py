@@ -94,11 +94,18 @@ def block_average(schedule: Schedule, data: Array, block: Block) -> tuple[Array,
 
 
 def score_averages(
-    score: Callable[[Array, int], Array], schedule: Schedule, data: Array
+    score: Callable[[Array, int], Array],
+    schedule: Schedule,
+    data: Array,
+    known: Mapping[Block, Array] | None = None,
 ) -> dict[Block, Array]:
-    """`Scores.averages`: average the epochs of every block, then `score` them as `Model` does."""
-    blocks = _blocks(schedule)
-    averages: dict[Block, Array] = {}
+    """`Scores.averages`: average the epochs of every block, then `score` them as `Model` does.
+
+    Args:
+        known: The scores of some blocks, which need not be scored again.
+    """
+    averages = dict(known or {})
+    blocks = [block for block in _blocks(schedule) if block not in averages]
     for count in sorted({count for _, count in blocks}):
         # All blocks of one size go in one call, since a call may cost more than its epochs.
         same_size = [block for block in blocks if block[1] == count]
@@ -146,8 +153,9 @@ def write_averages(path: str | Path, folds: Mapping[int, Scores]) -> None:
     for fold, scores in folds.items():
         layout = scores.schedule.layout
         numbers = np.array([character.number for character in scores.schedule.characters])
-        blocks = np.array(list(scores.averages))
-        values = np.array(list(scores.averages.values()))
+        shape = len(scores.averages), len(numbers), scores.schedule.averaged_in.shape[1]
+        blocks = np.array(list(scores.averages), int).reshape(-1, 2)
+        values = np.array(list(scores.averages.values())).reshape(shape)
         places, rows, columns = np.indices(values.shape).reshape(3, -1)
         levels = np.searchsorted(layout.offsets, columns, side="right") - 1
         parts.append(

@@ -18,8 +18,8 @@ def score_flashes(model: Model, epochs: Epochs) -> Scores:
     return Scores(epochs.schedule, model.score(with_channels(epochs, model.features.channels).data))
 
 
-def score_held_out(model: Model, epochs: Epochs) -> Scores:
-    """Return the scores of single flashes, and of their averages over every block."""
+def score_held_out(model: Model, epochs: Epochs, with_averages: bool = True) -> Scores:
+    """Return the scores of single flashes, and `with_averages` those of each block's averages."""
     epochs = with_channels(epochs, model.features.channels)
     if isinstance(model, AverageModel) and not epochs.schedule.layout.has_levels:
         reason = lacks_levels(model.training["decoder"])
@@ -27,6 +27,12 @@ def score_held_out(model: Model, epochs: Epochs) -> Scores:
     if isinstance(model, AverageModel):
         return from_averages(epochs.schedule, *model.score_blocks(epochs), model.channel)
     scores = replace(score_flashes(model, epochs), left_out=model.training.get("left_out"))
+    if not with_averages:
+        return scores
     if isinstance(model, Hyperplane):
         return replace(scores, averages=average_scores(scores))
-    return replace(scores, averages=score_averages(model.score, epochs.schedule, epochs.data))
+    known = {}
+    if epochs.schedule.flash_counts.max() <= 1:  # the average of one repetition is then its flash
+        known = {block: means for block, means in average_scores(scores).items() if block[1] == 1}
+    averages = score_averages(model.score, epochs.schedule, epochs.data, known)
+    return replace(scores, averages=averages)

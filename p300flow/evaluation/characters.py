@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from p300flow.arrays import Array
 from p300flow.decoders.decoder import MOST_MOMENT_FEATURES
 from p300flow.decoders.discriminants import Moments
 from p300flow.errors import InputError
@@ -156,6 +157,10 @@ class Training(ABC):
     @abstractmethod
     def sample(self, preprocessing: Keys) -> Epochs:
         """Return the epochs on which decisions are calibrated: all, unless there are very many."""
+
+    def sampled_flashes(self, preprocessing: Keys) -> Array | slice:
+        """Return the places of the sample's flashes among those of all its epochs."""
+        return slice(None)
 
     @abstractmethod
     def moments(self, preprocessing: Keys) -> Moments | None:

@@ -278,6 +278,16 @@ class Cohort(Training):
     def sample(self, preprocessing: Keys) -> Epochs:
         return self._sampled.epochs(preprocessing)
 
+    def sampled_flashes(self, preprocessing: Keys) -> Array:
+        schedule = self.sample(preprocessing).schedule
+        of_flash = np.array([int(one.session) for one in schedule.characters])[schedule.rows]
+        entries = self.files[short_hash(preprocessing)].header["members"]
+        masks = [
+            np.arange(entries[number]["n_flashes"]) < np.sum(of_flash == number)
+            for number in self.members
+        ]
+        return np.flatnonzero(np.concatenate(masks))
+
     def moments(self, preprocessing: Keys) -> Moments | None:
         file = self.files[short_hash(preprocessing)]
         n_times = len(file.features.times_s)

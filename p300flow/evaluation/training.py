@@ -232,7 +232,11 @@ class Trainer:
 
     def training_scores(self, model: Model, training: Training) -> Scores:
         """Return the model's scores of characters that it has learnt from."""
-        return score_flashes(model, training.sample(self.method_of(model).preprocessing))
+        keys = self.method_of(model).preprocessing
+        sample = training.sample(keys)
+        if model.fitted_scores is None:
+            return score_flashes(model, sample)
+        return Scores(sample.schedule, model.fitted_scores[training.sampled_flashes(keys)])
 
     def scored_epochs(self, model: Model, split: Split) -> Epochs:
         """Return the split's scored characters as its model takes them, if they can test it."""
@@ -242,9 +246,13 @@ class Trainer:
             self._pool(method).refuse_flashes(epochs.schedule)
         return epochs
 
-    def held_out_scores(self, model: Model, split: Split) -> Scores:
-        """Return the scores that the model of a split gives to its scored characters."""
-        scores = score_held_out(model, self.scored_epochs(model, split))
+    def held_out_scores(self, model: Model, split: Split, with_averages: bool = True) -> Scores:
+        """Return the scores that the model of a split gives to its scored characters.
+
+        Args:
+            with_averages: Also score the averages of repetitions, which `erp_avg` needs.
+        """
+        scores = score_held_out(model, self.scored_epochs(model, split), with_averages)
         cautions = scores.warnings + split.training.warnings(self.method_of(model).preprocessing)
         if split.fold:  # those of the saved model are told with that model
             cautions += [prefixed(f"fold {split.fold}", text) for text in _failures(model)]

@@ -133,6 +133,13 @@ class Decoding:
             "pool_checksums": sorted(map(_checksum, saved_pools)),
         }
 
+    def scoring_settings(self, protocol: str) -> dict[str, Any]:
+        """Return the `training_settings` of the job that scores held-out characters."""
+        with_folds = not PROTOCOLS[protocol].uses_saved_model
+        # Averages are three times as many as flashes, and a user's classifier may be slow.
+        with_averages = not self.method.is_users or "erp_avg" in self.study.config.decisions
+        return self.training_settings(protocol, with_folds) | {"with_averages": with_averages}
+
     def _protocol_of(self, use: str) -> str | None:
         return self.curve_protocol if use == "curve" else OUT_OF_FOLD.get(use, use)
 
@@ -221,7 +228,7 @@ class Decoding:
     def deciding_settings(self, apart: str | None) -> dict[str, Any]:
         config = self.study.config
         decisions = self.decided(apart)
-        settings = {
+        settings: dict[str, Any] = {
             "names": self.names,
             "protocols": self.protocols,
             "decisions": list(map(asdict, decisions)),

@@ -70,8 +70,7 @@ def test_a_retry_gets_twice_the_memory_and_threads_are_not_this_machines(study):
     source = script.read_text()
     script.write_text(
         "import os\nif not os.path.exists('tried'):\n"
-        "    open('tried', 'w').close()\n    os.kill(os.getpid(), 9)\n"
-        + source
+        "    open('tried', 'w').close()\n    os.kill(os.getpid(), 9)\n" + source
     )
     study.run(*SLURM, "--set-threads", "tables=48", cores=None)
     script.write_text(source)

@@ -109,6 +109,7 @@ class XdawnTS(FlashDecoder):
             bias=float(logistic.intercept_[0]),
             features=cast(Any, None),  # an array alone does not say what its axes mean
             training={},
+            fitted_scores=logistic.decision_function(vectors),
         )
         return self
 
