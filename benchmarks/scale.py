@@ -23,6 +23,6 @@ if options.release:
     runs.append(("1000, release", 1000, ["--dry-run"], options.release))
 rows = []
 for name, n_subjects, arguments, code in runs:
-    own = cost(new_study("scale", akimpech(n_subjects), **config), [*RUN, *arguments], code)
-    rows.append([name, *(f"{x:.1f}" for x in (own.wall_s, own.cpu_s, own.job_mb, own.own_mb))])
+    spent = cost(new_study("scale", akimpech(n_subjects), **config), [*RUN, *arguments], code)
+    rows.append([name, *(f"{x:.1f}" for x in (spent.wall_s, spent.cpu_s, spent.job_mb, spent.own_mb))])
 show(["subjects", "wall, s", "CPU, s", "largest job, MB", "Snakemake, MB"], rows)

@@ -86,6 +86,15 @@ def test_a_killed_run_takes_its_workers_along(study):
     assert_complete(study)
 
 
+def test_a_run_ends_on_sigterm_and_the_next_resumes(study):
+    first = study.start("--forceall", "--verbose")
+    read_until(first, "4 of ")
+    first.terminate()
+    assert "The run is not complete" in first.communicate(timeout=60)[0]
+    assert 0 < sum(study.run().values()) < 13
+    assert_complete(study)
+
+
 def test_the_lock_of_another_workflow_is_respected(study):
     rule = 'rule wait:\n    output: "results/summary.txt"\n    shell: "echo waiting; sleep 90"\n'
     (study.folder / "other.smk").write_text(rule)
