@@ -44,7 +44,7 @@ rule blink_test:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(600, 20),
+        mem_mb=scaled(1000, 20),
         runtime=scaled(10, 0.1),
     params:
         settings=BLINK_TEST.settings,

@@ -19,7 +19,7 @@ rule blink_simulate:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=1000,
         runtime=5,
         turn=1,
     params:
@@ -71,7 +71,7 @@ rule blink_features:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(600, 20),
+        mem_mb=scaled(1000, 20),
         runtime=scaled(10, 0.05),
         turn=1,
     params:
@@ -98,7 +98,7 @@ rule blink_export:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(600, 20),
+        mem_mb=scaled(1000, 20),
         runtime=scaled(10, 0.2),
         turn=1,
     params:

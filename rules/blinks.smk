@@ -24,7 +24,7 @@ rule blink_tables:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 10),
+        mem_mb=scaled(1000, 10),
         runtime=scaled(10, 0.01),
     params:
         settings=BLINK_TABLES.settings,

@@ -24,7 +24,7 @@ rule download:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=1000,
         runtime=240,
     params:
         settings=DOWNLOAD.settings,
@@ -50,7 +50,7 @@ rule unpack:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=500,
+        mem_mb=1000,
         runtime=10,
     params:
         settings=UNPACK.settings,

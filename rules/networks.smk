@@ -35,7 +35,7 @@ checkpoint plots:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 10),
+        mem_mb=scaled(1000, 10),
         runtime=scaled(10, 0.1),
     params:
         settings=PLOTS.settings,
@@ -61,7 +61,7 @@ rule test_plots:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 10),
+        mem_mb=scaled(1000, 10),
         runtime=scaled(10, 0.1),
     params:
         settings=TEST_PLOTS.settings,
@@ -85,7 +85,7 @@ rule pngs:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 1),
+        mem_mb=scaled(1000, 1),
         runtime=scaled(10, 0.05),
     params:
         settings=PNGS.settings,

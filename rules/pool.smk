@@ -46,7 +46,7 @@ rule pool:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 10),
+        mem_mb=scaled(1000, 10),
         runtime=scaled(10, 0.1),
     params:
         settings=POOL.settings,

@@ -25,7 +25,7 @@ rule report_subject:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(800, 6),
+        mem_mb=scaled(1000, 6),
         runtime=scaled(10, 0.02),
     params:
         settings=REPORT_SUBJECT.settings,
@@ -49,7 +49,7 @@ rule report_blinks:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(800, 6),
+        mem_mb=scaled(1000, 6),
         runtime=scaled(10, 0.02),
     params:
         settings=REPORT_BLINKS.settings,

@@ -20,7 +20,7 @@ rule tables:
         "../envs/conda.yaml"
     threads: 1
     resources:
-        mem_mb=scaled(500, 1),
+        mem_mb=scaled(1000, 1),
         runtime=scaled(10, 0.01),
     params:
         settings=TABLES.settings,

@@ -68,7 +68,7 @@ class BlinkStudy:
         """Text takes some tens of times its size while it is parsed, one file at a time."""
         rows = self.unit(wildcards).rows_of(wildcards.split)
         sizes = [row.path.stat().st_size / 1e6 for row in rows if row.path in self.checksums]
-        return round(attempt * (600 + 40 * max(sizes, default=0) + 4 * sum(sizes)))
+        return round(attempt * (1000 + 40 * max(sizes, default=0) + 4 * sum(sizes)))
 
     def training_files(self, wildcards: Wildcards) -> Values:
         unit = self.unit(wildcards)
