@@ -85,6 +85,11 @@ def module_stamp(*names: str) -> str:
     return _joined(stamps.values())
 
 
+def libraries_of(module: str) -> list[str]:
+    """Return what one of our modules imports from other packages, also inside its functions."""
+    return [name for name in _inspect(module)[1] if not name.startswith("p300flow")]
+
+
 @cache
 def script_stamp(name: str) -> str:
     """The same for a script. Snakemake would go by its date, which is new in every installation."""

@@ -19,7 +19,7 @@ from p300flow.workflow.fingerprints import users_packages
 Wildcards = Any
 Amount = Callable[..., int]
 Group = Callable[[Wildcards], str | None]
-_NETWORK_LIBRARIES = {"keras", "tensorflow", "torch", "jax", "braindecode", "skorch"}
+NETWORK_LIBRARIES = {"keras", "tensorflow", "torch", "jax", "braindecode", "skorch"}
 _NETWORK_LIBRARY_MB = 2000
 _SMALL_MB = 2  # such a file has few features, so its header is not read
 _N_SQUARES = 5
@@ -107,7 +107,7 @@ class DecoderNeeds:
         method = self.decoding(wildcards).method
         if self._is_users(wildcards):
             packages = users_packages(method.arguments["estimator"], method.arguments["folder"])
-            return not _NETWORK_LIBRARIES.isdisjoint(packages)
+            return not NETWORK_LIBRARIES.isdisjoint(packages)
         return method.traits.network
 
     def _is_slow(self, wildcards: Wildcards) -> bool:

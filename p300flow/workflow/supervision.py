@@ -17,8 +17,10 @@ from p300flow.study.blink_study import BlinkStudy
 from p300flow.study.decoding import Decodings
 from p300flow.study.study import Study
 from p300flow.workflow import lock, outcome, receipts
+from p300flow.workflow.fingerprints import libraries_of
 from p300flow.workflow.partial import write_partial_tables
 from p300flow.workflow.recipes import Ledger
+from p300flow.workflow.resources import NETWORK_LIBRARIES
 from p300flow.workflow.running import STUDY_VARIABLE, leave_message
 from p300flow.workflow.workers import WORKERS_VARIABLE, offer_workers
 
@@ -66,7 +68,10 @@ def prepare_jobs(ledger: Ledger, workflow: Any, decodings: Decodings) -> None:
     if workflow.deployment_settings.deployment_method:
         ledger.python = "python"
     else:
-        offer_workers([*_SHARED_MODULES, *decodings.modules()])
+        modules = decodings.modules()
+        libraries = [name for module in modules for name in libraries_of(module)]
+        forkable = [name for name in libraries if name.split(".")[0] not in NETWORK_LIBRARIES]
+        offer_workers([*_SHARED_MODULES, *modules, *forkable])
 
 
 def join_or_begin_run(is_main_process: bool, study: Study, blinks: BlinkStudy) -> None:
