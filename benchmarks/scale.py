@@ -24,5 +24,7 @@ if options.release:
 rows = []
 for name, n_subjects, arguments, code in runs:
     spent = cost(new_study("scale", akimpech(n_subjects), **config), [*RUN, *arguments], code)
-    rows.append([name, *(f"{x:.1f}" for x in (spent.wall_s, spent.cpu_s, spent.job_mb, spent.own_mb))])
+    rows.append(
+        [name, *(f"{x:.1f}" for x in (spent.wall_s, spent.cpu_s, spent.job_mb, spent.own_mb))]
+    )
 show(["subjects", "wall, s", "CPU, s", "largest job, MB", "Snakemake, MB"], rows)

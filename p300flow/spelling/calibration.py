@@ -163,7 +163,7 @@ def dropped_decisions(folder: Path, kept: Collection[str]) -> list[Path]:
     They are to be deleted, as they would still steer `spell`, and may hold private phrases.
     """
     dropped = []
-    for path in folder.glob("*.json"):
+    for path in folder.glob("[!.]*.json"):  # a hidden one is being written
         if path.stem not in kept:
             with suppress(InputError):
                 DECISION.read_json(path)

@@ -8,6 +8,7 @@ from argparse import ArgumentParser
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from threading import Thread
 from typing import Any, ClassVar, NoReturn
 
 from snakemake.logging import logger
@@ -92,6 +93,13 @@ def join_or_begin_run(is_main_process: bool, study: Study, blinks: BlinkStudy) -
         stop(message)
 
 
+def _answer_sigterm_in_a_thread() -> None:
+    """Python runs a handler in the main thread, which may hold a lock that the handler needs."""
+    handler = signal.getsignal(signal.SIGTERM)
+    if callable(handler):
+        signal.signal(signal.SIGTERM, lambda *given: Thread(target=handler, args=given).start())
+
+
 @dataclass
 class Supervisor:
     """Marks a run as incomplete while it lasts, and sums it up when it ends.
@@ -126,8 +134,7 @@ class Supervisor:
 
     def begin(self) -> None:
         if self.is_our_command:
-            # As for Ctrl-C. Snakemake's answer to this signal can wait for ever for its own lock.
-            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            _answer_sigterm_in_a_thread()
         with plain_errors():
             lock.begin_run()
             outcome.begin()

@@ -256,7 +256,7 @@ def quick_networks():
         for name, sizes in ARCHITECTURES.items():
             patch.setitem(ARCHITECTURES, name, replace(sizes, filters=(4,), dense=()))
         patch.setattr(plotnet_training, "_BATCHES_AN_EPOCH", 1)
-        patch.setattr(keras.backend, "clear_session", lambda: None)
+        patch.setattr(keras.backend, "clear_session", lambda free_memory=True: None)
         tf.config.run_functions_eagerly(True)
         yield
         tf.config.run_functions_eagerly(False)
