@@ -1,6 +1,7 @@
 """The arguments of each command. A command's own module is loaded only when it runs."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -71,6 +72,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     command = options.pop("command")
     if command == "run":
         options["arguments"] = rest
+        gc.set_threshold(200_000)  # Snakemake and a plan are millions of objects, and all in use
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     try:

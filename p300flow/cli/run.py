@@ -26,7 +26,7 @@ _ONLY_ASKING = """dryrun lint dag rulegraph filegraph d3dag summary detailed_sum
 list_target_rules list_changes list_input_changes list_params_changes list_untracked unlock
 cleanup_metadata report archive containerize print_compilation list_conda_envs delete_all_output
 delete_temp_output conda_create_envs_only conda_cleanup_envs generate_unit_tests"""
-_JOBS_WEIGHED_A_CORE = 4
+_JOBS_WEIGHED_A_CORE = 2
 
 
 def _profile(name: str) -> str:
@@ -112,9 +112,10 @@ def _clear_killed_run(flags: list[str], folder: Path) -> None:
         lock.end_dead_runs()
 
 
-def _snakemake(flags: list[str]) -> int:
+def _snakemake(flags: list[str], parser: ArgumentParser) -> int:
     sys.argv = ["snakemake", *flags]  # the Snakefile looks at these too
-    parser, options = _parsed(flags)
+    # The parser knows the profiles already, and is slow to make. Only `--` needs more than it.
+    options = _parsed(flags)[1] if "--" in flags else parser.parse_args(flags)
     try:
         return 0 if snakemake_command.args_to_api(options, parser) else 1
     except WorkflowError as error:  # an executor lacks a setting
@@ -128,9 +129,8 @@ def _snakemake(flags: list[str]) -> int:
 
 def main(arguments: list[str]) -> int:
     """Run Snakemake with these arguments, and return its exit status."""
-    gc.set_threshold(200_000)  # a large plan is millions of objects, and all are in use
     flags = _with_shipped_files(arguments)
-    _, options = _parsed(flags)
+    parser, options = _parsed(flags)
     folder = Path(options.directory or os.curdir)
     runs_jobs = not any(getattr(options, name, None) for name in _ONLY_ASKING.split())
     if runs_jobs and folder.is_dir() and not options.nolock:
@@ -147,7 +147,7 @@ def main(arguments: list[str]) -> int:
         flags[end:end] = ["--logger", "p300flow"]
 
     Supervisor.is_our_command = True
-    status = _snakemake(flags)
+    status = _snakemake(flags, parser)
     supervisor = Supervisor.latest
     if supervisor and runs_jobs and status == 0 and supervisor.closing is None:
         with chdir(supervisor.folder):  # with nothing to do, Snakemake has called no hook
