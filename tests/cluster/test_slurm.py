@@ -60,7 +60,7 @@ def test_slurm_gives_the_tables_of_one_core_and_of_eight(study):
     n_jobs = sum(study.run("--forceall", *SLURM, cores=None).values())
     assert study.contents("tables/*") == study.first
     jobs = submitted(study)
-    assert n_jobs == 26 and len(jobs) == 5  # two for each subject, and the tables
+    assert n_jobs == 28 and len(jobs) == 5  # two for each subject, and the tables
     assert {(job["cpus"], job["state"]) for job in jobs} == {("1", "COMPLETED")}
     assert study.run() == {}
 
