@@ -87,7 +87,7 @@ CONFIG = {
     },
     "decoders": list(SETTINGS),
     "decoder_settings": SETTINGS,
-    "decisions": [*LEARNERS, "my_rule"],
+    "decisions": ["erp_avg", *LEARNERS, "my_rule"],
     "decision_settings": {"my_rule": {"rule": "leak_methods:Remembering"}},
     "channel_selection": {"max_channels": 2, "folds": 2, "top_hz": 4, "n_details": 1},
     "folds": 2,
@@ -159,7 +159,7 @@ def learnt_decisions(jobs, decoding, protocol, fold):
         saved = read_saved(jobs.calibrate(decoding))
     names = [scores_name(protocol, kind) for kind in ("calibration", "out_of_fold")]
     (scored,) = Scored.of_files([protocol], map(decoding.scores, names), saved)
-    fits = {decision.name: scored.fits(decision)[fold] for decision in decoding.decisions}
+    fits = {one.name: scored.fits(one)[fold] for one in decoding.named(decoding.learners)}
     assert all(fit["parameters"] for fit in fits.values())
     fits["my_rule"] = vars(fits["my_rule"]["parameters"]["rule"])
     assert fits["my_rule"]["cells"]
