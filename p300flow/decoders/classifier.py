@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 
 from p300flow.arrays import Array
 from p300flow.cautions import Caution
-from p300flow.decoders.decoder import Decoder
+from p300flow.decoders.decoder import ONE_CLASS, Decoder
 from p300flow.decoders.description import Description
 from p300flow.decoders.model import LeftOut, Model
 from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
@@ -178,10 +178,7 @@ class Classifier(Decoder):
     def fit_model(self, epochs: Epochs) -> ClassifierModel:
         targets = (epochs.schedule.flashes["target"] == 1).astype(int)
         if targets.all() or not targets.any():
-            raise InputError(
-                "training needs both target and non-target flashes, and has one class. Add "
-                "calibration characters, or raise `artifact_limit`."
-            )
+            raise InputError(ONE_CLASS)
         self.import_code()
         make = self.code.maker("fit")
         with seeded(self.seed), users_faults(self.code.name):

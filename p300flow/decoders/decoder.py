@@ -22,6 +22,10 @@ from p300flow.recordings.epochs import Epochs
 # Beyond this, moments take more memory than their epochs. Folds then share none, and only a
 # decoder that needs the moments of all features forms them.
 MOST_MOMENT_FEATURES = 1700
+ONE_CLASS = (
+    "training needs both target and non-target flashes, and has one class. Add calibration "
+    "characters, or raise `artifact_limit`."
+)
 
 
 class Decoder(ABC):
@@ -60,10 +64,7 @@ class FlashDecoder(Decoder):
         data, labels = np.asarray(X), np.asarray(y)
         self.classes_, self.input_shape_ = np.unique(labels), data.shape[1:]
         if len(self.classes_) != 2:
-            raise InputError(
-                "training needs both target and non-target flashes, and has one class. Add "
-                "calibration characters, or raise `artifact_limit`."
-            )
+            raise InputError(ONE_CLASS)
         return self._with_three_axes(data), labels == self.classes_[1]
 
     def _with_three_axes(self, data: Array) -> Array:

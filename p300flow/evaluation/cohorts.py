@@ -36,7 +36,7 @@ from p300flow.paradigm.schedule import Schedule, character_folds
 from p300flow.recordings.channels import among, pick_channels
 from p300flow.recordings.epochs import EPOCHS, Epochs, Features, stacked, with_channels
 from p300flow.recordings.splits import SplitFiles
-from p300flow.recordings.twins import character_prints
+from p300flow.recordings.twins import subject_prints
 
 COHORT = Format("cohort", 1)
 # Decisions are calibrated on so many subjects and characters, however large the cohort is.
@@ -131,7 +131,7 @@ def write_cohort(
             recordings = Recordings({short_hash(preprocessing): member.epochs}, cut)
             epochs = recordings.like(preprocessing, features, "the other subjects' calibration")
             epochs = first_characters(epochs, count)
-            prints = [mark for marks in character_prints(epochs.schedule) for mark in marks]
+            prints = subject_prints(epochs.schedule)
             entry = member.names | {
                 "fingerprints": prints,
                 "n_flashes": len(epochs.data),

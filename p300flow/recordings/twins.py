@@ -23,6 +23,11 @@ def character_prints(schedule: Schedule) -> list[list[int]]:
     return [np.setdiff1d(prints[span], 0)[:_PRINTS].tolist() for span in schedule.spans]
 
 
+def subject_prints(schedule: Schedule) -> list[int]:
+    """Return the fingerprints of all characters, by which a pool or a cohort knows a subject."""
+    return [fingerprint for prints in character_prints(schedule) for fingerprint in prints]
+
+
 def print_rows(splits: Mapping[str, Schedule]) -> list[Row]:
     """Return a row with the fingerprints of each character, by which duplicates are found.
 

@@ -338,7 +338,9 @@ class Decodings:
         paths = []
         for name, decision in self.study.config.all_decisions.items():
             ending = getattr(decision.settings, "export", None)
-            for one in self._all() if ending else ():
+            if not ending:
+                continue
+            for one in self._all():
                 if one.model and not one.method.traits.averages:
                     paths.append(f"{one.unit.folder}/programs/{one.decoder}/{name}.{ending}")
         return paths
@@ -346,8 +348,10 @@ class Decodings:
     def models_among(self, words: Iterable[str]) -> dict[str, list[str]]:
         """Return the files of each model whose folder is one of these words of a command."""
         folders = {os.path.relpath(word): word for word in words if "/models/" in word}
+        if not folders:
+            return {}
         return {
             folders[decoding.model_folder]: decoding.model_files
-            for decoding in (self._all() if folders else ())
+            for decoding in self._all()
             if decoding.model and decoding.model_folder in folders
         }

@@ -97,10 +97,15 @@ def script_stamp(name: str) -> str:
     return _joined([stamp, module_stamp(*imported)])
 
 
+def _package_of(reference: str) -> str:
+    """Return the top-level package of "module:callable"."""
+    return re.split("[.:]", reference)[0]
+
+
 @cache
 def _users_sources(reference: str, folder: str) -> list[Path]:
     """Return the user's files behind "module:callable". A package from an index has none."""
-    package = re.split("[.:]", reference)[0]
+    package = _package_of(reference)
     sources = local_sources([package], Path(folder))
     if sources:
         return sources
@@ -123,7 +128,7 @@ _distributions_by_package = cache(metadata.packages_distributions)
 def users_packages(reference: str, folder: str) -> set[str]:
     """Return the installed packages that a user's code is in, or imports."""
     sources = _users_sources(reference, folder)
-    packages = {re.split("[.:]", reference)[0]}.union(*map(imported_packages, sources))
+    packages = {_package_of(reference)}.union(*map(imported_packages, sources))
     local = {part.removesuffix(".py") for path in sources for part in path.parts[-2:]}
     return packages - sys.stdlib_module_names - local
 

@@ -41,8 +41,9 @@ def scaled(base: float, for_each_mb: float) -> Amount:
 
 def _square_mb(epochs: Any) -> float:
     """Return the size of the largest matrix of features by features that these files can give."""
+    paths = [epochs] if isinstance(epochs, str) else epochs
     sizes = [0.0]
-    for path in [epochs] if isinstance(epochs, str) else epochs:
+    for path in paths:
         with suppress(InputError):  # its job will say what is wrong
             if size_mb([path]) > _SMALL_MB:
                 header = read_header(path, EPOCHS)

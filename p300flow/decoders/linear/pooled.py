@@ -17,7 +17,7 @@ from p300flow.decoders.settings import DecoderEntry, DecoderSettings, Traits
 from p300flow.errors import InputError, located
 from p300flow.recordings.controls import shuffled
 from p300flow.recordings.epochs import Epochs
-from p300flow.recordings.twins import character_prints
+from p300flow.recordings.twins import subject_prints
 
 _UNEXPLAINED = 0.8  # the share of the labels' variance that single flashes leave unexplained
 _ALIGNMENT_RIDGE = 1e-3
@@ -120,7 +120,7 @@ class Pooled(LinearDecoder):
 def pool_of_one(calibration: Epochs, names: dict[str, str]) -> Pool:
     """Return a pool of one member, whom `names` give as `dataset`, `subject` and `condition`."""
     schedule = calibration.schedule
-    prints = [mark for marks in character_prints(schedule) for mark in marks]
+    prints = subject_prints(schedule)
     control = shuffled(schedule, np.random.default_rng(prints))
     with located(schedule.characters[0].file):
         true = Pooled().fit(calibration.data, schedule.flashes["target"]).aligned_coef_
